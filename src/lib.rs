@@ -55,39 +55,29 @@ extern crate cbc_src;
 
 pub mod tension;
 
-mod annotate;
+mod base;
 mod book;
 mod check;
 mod cli;
 mod compiler;
 mod edit;
-mod finding;
 mod fit;
-mod graph;
-mod host;
-mod limits;
 mod lsp;
 mod model;
 mod ncl;
+mod parse;
 mod play;
 mod report;
-mod settings;
 mod smil;
-mod source;
-mod syntax;
-mod time;
-mod xml;
 
+pub use self::base::host::{Content, Disk, Host, Memory};
+pub use self::base::{Code, ConfigFile, Player, Settings, Severity, Time};
 #[doc(hidden)]
 pub use self::cli::run as run_command_line;
 pub use self::compiler::{Built, Compiler, Error, Fixed, GraphFormat, Replacement, View};
-pub use self::finding::{Code, Severity};
-pub use self::host::{Content, Disk, Host, Memory};
 pub use self::model::Dialect;
+pub use self::parse::syntax::InvalidValue;
 pub use self::report::{
     Change, Diagnostic, Extent, Format, Interval, Label, Location, Report, Status, Summary, Timeline, TimelineFormat,
     Track,
 };
-pub use self::settings::{ConfigFile, Player, Settings};
-pub use self::syntax::InvalidValue;
-pub use self::time::Time;

@@ -4,13 +4,11 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::finding::{Code, Finding};
-use crate::host::locate;
+use crate::base::host::locate;
+use crate::base::{Code, Finding, Span, Time};
 use crate::model::Written;
-use crate::source::Span;
-use crate::syntax;
-use crate::time::Time;
-use crate::xml::{Attribute, Node};
+use crate::parse::syntax;
+use crate::parse::xml::{Attribute, Node};
 
 /// Where an unpacked book keeps the file that leads to the rest.
 pub(crate) const ENTRY_POINTS: [&str; 4] = ["META-INF/container.xml", "ncc.html", "NCC.HTML", "NCC.html"];

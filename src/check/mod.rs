@@ -8,11 +8,9 @@ pub(crate) use self::rules::gap::{Gap, gaps};
 pub(crate) use self::rules::narration::{Narrated, Voice, check_narration, clips_by_audio};
 pub(crate) use self::rules::player_differs::delays_that_ginga_loses;
 pub(crate) use self::rules::stale_total::{check_total, length_of};
-use crate::finding::{Code, Finding};
-use crate::limits;
+use crate::base::{Code, Finding, Player, limits};
 use crate::model::{Document, ElementId, Scenario};
 use crate::play::{self, Fault, Silence, Timeline, Unroll};
-use crate::settings::Player;
 
 /// One way that a document plays.
 pub(crate) struct Context<'a> {
@@ -102,7 +100,7 @@ impl Context<'_> {
 }
 
 /// Drops what is ignored or silenced and what is said twice, and puts the rest in order of place.
-pub(crate) fn tidy(findings: &mut Vec<Finding>, ignored: &[Code], silenced: &[(crate::source::Span, Vec<Code>)]) {
+pub(crate) fn tidy(findings: &mut Vec<Finding>, ignored: &[Code], silenced: &[(crate::base::Span, Vec<Code>)]) {
     findings.sort_by_key(|finding| (finding.span.file, finding.span.start, finding.code));
     let mut silenced: Vec<_> = silenced.iter().collect();
     silenced.sort_by_key(|(span, _)| (span.file, span.start));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::syntax::{self, Amount, InvalidValue};
+use crate::parse::syntax::{self, Amount, InvalidValue};
 use crate::tension::{Cost, Method};
 use crate::{Code, ConfigFile, Format, GraphFormat, Player, Settings, Time, TimelineFormat};
 

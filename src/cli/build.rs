@@ -6,7 +6,7 @@ use super::inputs::{self, Input, STANDARD_INPUT};
 use super::output::{self, Staged, tell};
 use super::progress::Progress;
 use super::{Failure, Outcome};
-use crate::host::{fingerprint, normalise};
+use crate::base::host::{fingerprint, normalise};
 use crate::{Built, Compiler, Error, Report, Settings, Severity, Summary};
 
 pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {

@@ -6,8 +6,8 @@ use super::inputs::{self, Input, STANDARD_INPUT};
 use super::output::{self, Staged, tell};
 use super::progress::Progress;
 use super::{Failure, Outcome};
-use crate::finding::counted;
-use crate::host::{Fingerprint, fingerprint};
+use crate::base::counted;
+use crate::base::host::{Fingerprint, fingerprint};
 use crate::report::printable;
 use crate::{Compiler, Fixed, Report, Settings, Summary};
 
@@ -27,7 +27,8 @@ pub(super) fn run(arguments: &Fix) -> Result<Outcome, Failure> {
     let report: Report = mended().map(|(.., fixed)| fixed.report().clone()).collect();
     // A misspelt `--keep` would let through the very change that it was to prevent.
     if let Some(unmet) = report.diagnostics().find(|it| {
-        it.location.path() == Path::new(crate::annotate::COMMAND_LINE) && it.code.severity() == crate::Severity::Error
+        it.location.path() == Path::new(crate::parse::annotate::COMMAND_LINE)
+            && it.code.severity() == crate::Severity::Error
     }) {
         return Err(Failure::usage(format!("{}, so nothing is mended", unmet.message)));
     }

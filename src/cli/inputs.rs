@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Failure;
-use crate::host::{self, Disk, Memory};
+use crate::base::host::{self, Disk, Memory};
 use crate::{Compiler, Settings};
 
 /// The name under which standard input is read and reported.

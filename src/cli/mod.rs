@@ -16,7 +16,7 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Arguments, Command};
 use self::output::{has_colour, print, tell};
 use self::progress::Progress;
-use crate::finding::counted;
+use crate::base::counted;
 use crate::report::printable;
 use crate::{Code, Error, Format, Report, Settings, Severity, TimelineFormat, View, tension};
 

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use crate::host::reason;
+use crate::base::host::reason;
 
 /// Writes results. A reader that has gone away, as `head` does, is no failure.
 pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {

@@ -5,8 +5,8 @@ use serde::Serialize;
 use super::arguments::{Solve, SolveFormat};
 use super::progress::Progress;
 use super::{Failure, Outcome, inputs, output};
+use crate::base::Sources;
 use crate::report::{JSON_VERSION, to_json};
-use crate::source::Sources;
 use crate::tension::{self, Problem};
 use crate::{Error, Status};
 

@@ -9,17 +9,14 @@ use rayon::prelude::*;
 
 use super::Error;
 use super::job::{Job, Loaded};
-use crate::annotate::Usage;
+use crate::base::{Code, Finding, Severity, Source, Span, Time, host, quoted};
 use crate::book::{self, Overlay, Package};
 use crate::check;
-use crate::finding::{Code, Finding, Severity, quoted};
 use crate::fit::{self, Failure};
-use crate::host;
 use crate::model::{Coverage, Document, ElementId, Scenario, Written};
+use crate::parse::annotate::Usage;
+use crate::parse::xml::Tree;
 use crate::play::{self, Timeline, Unroll};
-use crate::source::{Source, Span};
-use crate::time::Time;
-use crate::xml::Tree;
 
 /// A document with how it plays as written.
 pub(crate) struct Played {

@@ -6,14 +6,13 @@ use std::sync::Arc;
 use super::Error;
 use super::analysis::{Analysis, Played};
 use super::job::{Job, Loaded};
+use crate::base::{Code, Edit, Finding, Source};
 use crate::check;
 use crate::edit::{self, Provenance};
-use crate::finding::{Code, Finding};
 use crate::fit::{self, Failure, Schedule};
 use crate::model::{Dialect, Document, Rewrite};
 use crate::play::{self, Timeline, Unroll};
 use crate::report::{Change, Report, Status, Summary};
-use crate::source::{Edit, Source};
 
 /// How often `--explicit` tries again with less spelled out.
 const EXPLICIT_ROUNDS: usize = 8;
@@ -181,7 +180,7 @@ impl Job<'_> {
         reloaded.ok_or_else(|| self.unlawful(source.span(0..0), "the edited text would not read as the same document"))
     }
 
-    fn unlawful(&self, span: crate::source::Span, reason: &str) -> Error {
+    fn unlawful(&self, span: crate::base::Span, reason: &str) -> Error {
         let finding = Finding::new(Code::Infeasible, span, format!("nothing is written: {reason}"));
         self.rejection(vec![finding.help("narrow the bounds of what moves near it, or mark that `fixed`")])
     }

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::analysis::Played;
 use super::job::Job;
 use super::{Error, GraphFormat, View};
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding};
 use crate::fit;
-use crate::graph::{self, Purpose};
+use crate::fit::graph::{self, Purpose};
 use crate::play::{self, Unroll};
 use crate::report::{self, Part, Summary, Timeline};
 

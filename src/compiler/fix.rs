@@ -7,9 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
 use super::job::Job;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Edit, FileId, Finding, Span};
 use crate::report::Change;
-use crate::source::{Edit, FileId, Span};
 use crate::{check, edit, model};
 
 /// The edits of one round.

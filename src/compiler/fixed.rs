@@ -4,9 +4,9 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::host::Archive;
+use crate::base::Source;
+use crate::base::host::Archive;
 use crate::report::{self, Report, Summary};
-use crate::source::Source;
 
 /// A document or a book after mending. Nothing has been written yet.
 pub struct Fixed {

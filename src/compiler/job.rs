@@ -8,17 +8,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Error;
-use crate::annotate::{self, CONFIG_FILE, Config, Flags, Usage};
-use crate::check;
-use crate::finding::{Code, Finding, quoted};
-use crate::host::{self, Host, Lengths};
+use crate::base::host::{self, Host, Lengths};
+use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, Span, Time, quoted};
 use crate::model::{Document, Length, Medium, Scenario};
 use crate::ncl::{self, Library};
-use crate::settings::{ConfigFile, Settings};
-use crate::smil;
-use crate::source::{Source, Sources, Span};
-use crate::time::Time;
-use crate::xml::Tree;
+use crate::parse::annotate::{self, CONFIG_FILE, Config, Flags, Usage};
+use crate::parse::xml::Tree;
+use crate::{check, smil};
 
 /// With fewer files than this to probe, starting threads costs more than it saves.
 const PARALLEL_PROBES: usize = 8;

@@ -17,16 +17,14 @@ pub use self::build::Built;
 pub(crate) use self::fix::Mend;
 pub use self::fixed::{Fixed, Replacement};
 pub(crate) use self::job::Job;
-use crate::annotate::Usage;
-use crate::finding::Finding;
-use crate::host::{self, Archive, Host, Lengths, Memory};
+use crate::base::host::{self, Archive, Host, Lengths, Memory};
+use crate::base::{Finding, Settings, Source};
+use crate::parse::annotate::Usage;
 use crate::report::{Report, Status, Summary, Timeline};
-use crate::settings::Settings;
-use crate::source::Source;
 use crate::tension;
 
 /// `fix` stops after this many rounds. One for each kind of mend and each alternative is enough.
-const FIX_ROUNDS: usize = 2 * crate::limits::SCENARIOS;
+const FIX_ROUNDS: usize = 2 * crate::base::limits::SCENARIOS;
 
 /// Why a command gave no result.
 #[derive(Debug, thiserror::Error)]

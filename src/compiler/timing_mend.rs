@@ -12,14 +12,13 @@ use super::analysis::Played;
 use super::build::changes;
 use super::fix::Mend;
 use super::job::Job;
+use crate::base::{Code, Finding, Span};
 use crate::check::{self, Gap};
 use crate::edit::{self, Provenance};
-use crate::finding::{Code, Finding};
+use crate::fit::graph::{self, Cover, Purpose};
 use crate::fit::{self, Schedule};
-use crate::graph::{self, Cover, Purpose};
 use crate::model::{ElementId, Scenario, Setting};
 use crate::play::{self, Timeline, Unroll};
-use crate::source::Span;
 
 /// The search goes over this many elements in all, counting each once for every schedule that is tried.
 const WORK: usize = 20_000;

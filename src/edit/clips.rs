@@ -5,12 +5,11 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::{Edit, Span, Time};
 use crate::check::{Narrated, Voice};
 use crate::model::Written;
-use crate::source::{Edit, Span};
-use crate::syntax::Style;
+use crate::parse::syntax::Style;
 use crate::tension::{self, Arc, Cost, Method, Problem, UNBOUNDED};
-use crate::time::Time;
 
 /// What an empty clip is given: about the shortest spoken word.
 const LEAST_LENGTH: Time = Time::from_millis(50);

@@ -1,9 +1,9 @@
 //! Spelling out what a document leaves implicit, for players that work nothing out.
 
+use crate::base::Time;
 use crate::model::{Base, Dialect, Document, ElementId, Kind, Rewrite, Scenario};
 use crate::play::{self, Resolved};
 use crate::smil;
-use crate::time::Time;
 
 /// Writes implicit lengths as `dur` and syncbases as offsets, wherever they are the same in every scenario.
 pub(crate) fn explicit(document: &Document, scenarios: &[Scenario]) -> Vec<Rewrite> {

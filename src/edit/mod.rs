@@ -5,9 +5,10 @@ mod explicit;
 
 pub(crate) use self::clips::mend_clips;
 pub(crate) use self::explicit::explicit;
+use crate::base::{Edit, FileId, Span};
 use crate::model::{Change, Dialect, Document, Rewrite};
-use crate::source::{Edit, FileId, Span};
-use crate::{ncl, smil, xml};
+use crate::parse::xml;
+use crate::{ncl, smil};
 
 /// How the document's dialect writes these changes.
 pub(crate) fn rewrites(document: &Document, changes: &[Change]) -> Vec<Rewrite> {

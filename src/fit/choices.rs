@@ -3,11 +3,10 @@
 use petgraph::graph::EdgeIndex;
 
 use super::problem::Units;
-use crate::finding::{Code, Finding};
-use crate::graph::TemporalGraph;
+use crate::base::{Code, Finding, Time};
+use crate::fit::graph::TemporalGraph;
 use crate::model::{Document, ElementId};
 use crate::tension::{self, Arc, Cost, UNBOUNDED};
-use crate::time::Time;
 
 /// The demands that the nearest combination misses, each with the time that it is over, or if negative under.
 fn misses(graph: &TemporalGraph, grid: Time, options: &tension::Options) -> Option<Vec<(EdgeIndex, Time)>> {

@@ -3,11 +3,10 @@
 use petgraph::graph::EdgeIndex;
 
 use super::problem::Units;
-use crate::finding::{Code, Finding};
-use crate::graph::{Arc, Role, TemporalGraph};
+use crate::base::{Code, Finding, Time};
+use crate::fit::graph::{Arc, Role, TemporalGraph};
 use crate::model::{Demand, Dialect, Document, ElementId, Setting};
 use crate::tension::{self, Conflict, Cost, Error, UNBOUNDED};
-use crate::time::Time;
 
 /// A mend is tried on the graph, and grown if it only uncovers a worse conflict through the same value; this often.
 const REFINEMENTS: usize = 8;

@@ -2,18 +2,17 @@
 
 mod choices;
 mod conflict;
+pub(crate) mod graph;
 mod problem;
 
 use petgraph::graph::EdgeIndex;
 
+use self::graph::{Purpose, Role, Shape, TemporalGraph};
 use self::problem::Units;
-use crate::finding::{Code, Finding};
-use crate::graph::{self, Purpose, Role, Shape, TemporalGraph};
+use crate::base::{Code, Finding, Settings, Time};
 use crate::model::{Change, Document, ElementId};
 use crate::play::{Anchor, Timeline};
-use crate::settings::Settings;
 use crate::tension::{self, Cost, Error, Method, Problem};
-use crate::time::Time;
 
 /// Why there is no schedule.
 pub(crate) enum Failure {

@@ -2,9 +2,9 @@
 
 use petgraph::graph::EdgeIndex;
 
-use crate::graph::{Arc, Preference, Role, Shape, TemporalGraph};
+use crate::base::{Time, gcd};
+use crate::fit::graph::{Arc, Preference, Role, Shape, TemporalGraph};
 use crate::tension::{self, Cost, Problem, UNBOUNDED};
-use crate::time::{Time, gcd};
 
 /// Rates become integers at this many steps to the unit. It is exact for three decimals, and for the small
 /// denominators that curves and repeat counts bring.

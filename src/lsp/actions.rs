@@ -8,10 +8,9 @@ use serde_json::{Value, json};
 
 use super::diagnostics;
 use super::workspace::Snapshot;
+use crate::base::{Edit, Finding, Source, counted};
 use crate::compiler::{Analysis, Job, Mend};
-use crate::finding::{Finding, counted};
 use crate::model::{Change, Document, Setting};
-use crate::source::{Edit, Source};
 use crate::{Diagnostic, Error};
 
 pub(super) const QUICK_FIX: &str = "quickfix";
@@ -70,7 +69,7 @@ pub(super) fn quick_fixes(snapshot: &Snapshot, range: Range) -> Result<Vec<Value
         let source = &document.source;
         // Clients ask for the cursor's place, and users expect the fixes of its line.
         let lines = range.start.line as usize + 1..=range.end.line as usize + 1;
-        let is_near = |span: crate::source::Span| span.file == source.id && source.line(span.start) <= *lines.end() && source.line(span.end) >= *lines.start();
+        let is_near = |span: crate::base::Span| span.file == source.id && source.line(span.start) <= *lines.end() && source.line(span.end) >= *lines.start();
         let mut actions = Vec::new();
         for finding in analysis.findings.iter().filter(|finding| is_near(finding.span) || finding.labels.iter().any(|label| is_near(label.0))).take(FINDINGS) {
             let diagnostic = diagnostics::convert(snapshot, &Diagnostic::new(&job.sources, finding.clone()));

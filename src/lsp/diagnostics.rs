@@ -19,8 +19,10 @@ pub(super) struct Checked {
 
 pub(super) fn convert(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Value {
     let range = |location: &Location| snapshot.encoding.range(&location.source, location.span);
-    let in_files =
-        diagnostic.labels.iter().filter(|label| label.location.path() != Path::new(crate::annotate::COMMAND_LINE));
+    let in_files = diagnostic
+        .labels
+        .iter()
+        .filter(|label| label.location.path() != Path::new(crate::parse::annotate::COMMAND_LINE));
     let related = in_files.map(|label| json!({"location": {"uri": snapshot.uri(label.location.path()), "range": range(&label.location)}, "message": label.text}));
     json!({
         "range": range(&diagnostic.location),
@@ -39,7 +41,7 @@ pub(super) fn check(snapshot: &Snapshot) -> Checked {
         Ok(report) => {
             for diagnostic in report
                 .diagnostics()
-                .filter(|diagnostic| diagnostic.location.path() != Path::new(crate::annotate::COMMAND_LINE))
+                .filter(|diagnostic| diagnostic.location.path() != Path::new(crate::parse::annotate::COMMAND_LINE))
             {
                 checked
                     .diagnostics

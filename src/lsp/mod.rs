@@ -197,7 +197,7 @@ impl Server {
         self.abandon(ErrorCode::ContentModified, |_, other| other == uri);
         let path = path_of(&uri);
         let may_read_it = |other: &String| {
-            path.ends_with(crate::annotate::CONFIG_FILE)
+            path.ends_with(crate::parse::annotate::CONFIG_FILE)
                 || self.checking.contains_key(other)
                 || self.checked.get(other).is_some_and(|checked| checked.files.contains(&path))
         };

@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 
 use super::workspace::Snapshot;
 use crate::Error;
-use crate::annotate::{ATTRIBUTES, RELATIONS};
+use crate::base::Span;
 use crate::model::{Document, ElementId};
 use crate::ncl::{Index, Library};
-use crate::source::Span;
-use crate::xml::{ANNOTATIONS, Attribute, Node, Tree};
+use crate::parse::annotate::{ATTRIBUTES, RELATIONS};
+use crate::parse::xml::{ANNOTATIONS, Attribute, Node, Tree};
 
 /// Deeper elements are left out of the outline: clients' JSON readers have limits of their own.
 const OUTLINE_DEPTH: usize = 40;
@@ -157,7 +157,7 @@ pub(super) fn completion(snapshot: &Snapshot, position: Position) -> Result<Valu
             Typing::Value { attribute } => (values(library, attribute, &prefix), KINDS.1),
         };
         let range = snapshot.encoding.range(source, source.span(cursor - word.len()..cursor));
-        labels.into_iter().map(|label| json!({"label": label, "kind": kind, "textEdit": {"range": range, "newText": crate::xml::escape(&label)}})).collect()
+        labels.into_iter().map(|label| json!({"label": label, "kind": kind, "textEdit": {"range": range, "newText": crate::parse::xml::escape(&label)}})).collect()
     })
 }
 

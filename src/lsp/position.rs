@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use gen_lsp_types::{Position, Range, TextEdit};
 use percent_encoding::{AsciiSet, CONTROLS};
 
-use crate::source::{Edit, Source, Span};
+use crate::base::{Edit, Source, Span};
 
 /// What a position's column counts.
 #[derive(Clone, Copy)]
@@ -55,7 +55,8 @@ impl Encoding {
 
 /// The file behind a URI. A buffer that has none gets a name that no file has.
 pub(super) fn path_of(uri: &str) -> PathBuf {
-    let local = uri.starts_with("file:").then(|| crate::host::locate(Path::new(""), uri).into_iter().next()).flatten();
+    let local =
+        uri.starts_with("file:").then(|| crate::base::host::locate(Path::new(""), uri).into_iter().next()).flatten();
     local.unwrap_or_else(|| format!("<{}>", uri.replace(['/', '\\'], " ")).into())
 }
 

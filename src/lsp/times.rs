@@ -4,8 +4,8 @@ use gen_lsp_types::{Position, Range};
 use serde_json::{Value, json};
 
 use super::workspace::Snapshot;
+use crate::base::quoted;
 use crate::compiler::{Job, Played};
-use crate::finding::quoted;
 use crate::model::{Document, ElementId};
 use crate::play::{self, Silence, Track, Unroll};
 use crate::{Error, Time, fit};

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::position::{Encoding, uri_of};
-use crate::host::{Content, Disk, Fingerprint, Host, Lengths, Memory, fingerprint};
+use crate::base::host::{Content, Disk, Fingerprint, Host, Lengths, Memory, fingerprint};
 use crate::{Compiler, Settings};
 
 /// The disk, remembering how each file looked when it was first asked for. Files that are missing count too.

@@ -1,9 +1,8 @@
 //! What authors say may move, and what must hold.
 
 use super::{ElementId, Written};
-use crate::source::Span;
-use crate::syntax::Amount;
-use crate::time::Time;
+use crate::base::{Span, Time};
+use crate::parse::syntax::Amount;
 
 /// One attribute of the vocabulary. Of two that set the same thing, the later in an element's list wins.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,8 +1,7 @@
 //! A chosen value, on its way back into the text.
 
 use super::ElementId;
-use crate::source::{Edit, Span};
-use crate::time::Time;
+use crate::base::{Edit, Span, Time};
 
 /// A value that can be rewritten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,8 +1,7 @@
 //! One timed element, and the values that are its own.
 
 use super::{Annotation, ElementId, Fill, Timing, Written, is_fixed};
-use crate::source::Span;
-use crate::time::Time;
+use crate::base::{Span, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

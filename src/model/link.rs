@@ -2,8 +2,7 @@
 
 use super::condition::combine;
 use super::{Annotation, Comparison, ElementId, Written};
-use crate::source::Span;
-use crate::time::Time;
+use crate::base::{Span, Time};
 
 /// Which of an element's state machines is meant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -19,9 +19,7 @@ pub(crate) use self::element::{Clip, Duration, Element, Kind};
 pub(crate) use self::link::{Action, Cue, Event, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb};
 pub(crate) use self::media_table::MediaTable;
 pub(crate) use self::timing::{Base, Count, EndSync, Fill, Interrupt, Priority, Restart, Timing, Trigger};
-use crate::finding::{Code, quoted};
-use crate::source::{Source, Span};
-use crate::time::Time;
+use crate::base::{Code, Source, Span, Time, quoted};
 
 /// The language of a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]

@@ -1,9 +1,8 @@
 //! When an element of a time container begins, repeats and ends.
 
 use super::{Duration, ElementId, Test, Written};
-use crate::source::Span;
-use crate::syntax::Edge;
-use crate::time::{Ratio, Time};
+use crate::base::{Ratio, Span, Time};
+use crate::parse::syntax::Edge;
 
 /// What a begin or an end is measured from.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,16 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::library::{Index, Library};
-use crate::annotate;
-use crate::finding::{Code, Finding, quoted};
-use crate::limits::{self, with_stack};
+use crate::base::{Code, Finding, Span, Time, limits, quoted, with_stack};
 use crate::model::{
     Clip, Comparison, Dialect, Document, Duration, Element, ElementId, Kind, MediaTable, Test, Written,
 };
-use crate::source::Span;
-use crate::syntax;
-use crate::time::Time;
-use crate::xml::{Attribute, Node};
+use crate::parse::xml::{Attribute, Node};
+use crate::parse::{annotate, syntax};
 
 pub(super) const OBJECTS: [&str; 4] = ["media", "context", "switch", "body"];
 
@@ -141,7 +137,7 @@ impl<'a> Reader<'a> {
             );
         }
         self.open.push(definition.tag());
-        for child in definition.children().filter(|child| child.namespace() != crate::xml::ANNOTATIONS) {
+        for child in definition.children().filter(|child| child.namespace() != crate::parse::xml::ANNOTATIONS) {
             match child.name() {
                 "media" | "context" | "switch" | "settings" | "userSettings" => with_stack(|| self.object(child, id)),
                 _ if child.is_entity() => self.not_analysed(
@@ -184,8 +180,8 @@ impl<'a> Reader<'a> {
                 .iter()
                 .map(|node| &node.tree.source)
                 .find(|source| source.id == src.span().file && source.id != self.document.source.id);
-            let moved =
-                source.and_then(|source| std::path::absolute(crate::host::locate(&source.path, &url).first()?).ok());
+            let moved = source
+                .and_then(|source| std::path::absolute(crate::base::host::locate(&source.path, &url).first()?).ok());
             self.document[id].medium = Some(self.media.enter(
                 &mut self.document,
                 kind,

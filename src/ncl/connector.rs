@@ -5,12 +5,10 @@ use std::cell::Cell;
 
 use super::body::{Reader, comparison, named};
 use super::links::Endpoint;
-use crate::annotate;
-use crate::finding::quoted;
-use crate::limits;
+use crate::base::{Time, limits, quoted};
 use crate::model::{Action, Cue, ElementId, Event, Guard, Kind, LinkTrigger, Operand, Transition, Verb};
-use crate::time::Time;
-use crate::xml::{Attribute, Node};
+use crate::parse::annotate;
+use crate::parse::xml::{Attribute, Node};
 
 /// A link with its binds resolved. A bind that leads nowhere has been reported, and has no endpoint.
 pub(super) struct Binding<'a> {
@@ -231,7 +229,7 @@ impl<'a> Reader<'a> {
             values.filter(|value| value.strip_prefix('$') == Some(parameter)).count()
         };
         let of_bind = binding.argument(definition, "delay", Some(bind)).map(Attribute::span);
-        let is_private = |span: &crate::source::Span| {
+        let is_private = |span: &crate::base::Span| {
             bind.span().contains(*span)
                 || (binding.link.span().contains(*span)
                     && binding.with_role(definition).len() == 1

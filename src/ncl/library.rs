@@ -5,11 +5,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use crate::finding::{Code, Finding, quoted};
-use crate::host::{self, Host};
-use crate::limits;
-use crate::source::{Sources, Span};
-use crate::xml::{Attribute, Node, Tree};
+use crate::base::host::{self, Host};
+use crate::base::{Code, Finding, Sources, Span, limits, quoted};
+use crate::parse::xml::{Attribute, Node, Tree};
 
 struct File {
     tree: Tree,

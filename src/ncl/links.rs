@@ -5,12 +5,9 @@ use smallvec::smallvec;
 
 use super::body::{Reader, named};
 use super::connector::Binding;
-use crate::finding::{Code, Finding, quoted};
-use crate::limits::with_stack;
+use crate::base::{Code, Finding, Span, Time, quoted, with_stack};
 use crate::model::{Action, Cue, ElementId, Kind, Link, Target, Verb};
-use crate::source::Span;
-use crate::time::Time;
-use crate::xml::{Attribute, Node};
+use crate::parse::xml::{Attribute, Node};
 
 /// What a component and an interface come down to.
 #[derive(Clone, Default)]

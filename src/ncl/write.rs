@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
+use crate::base::{Edit, Span, Time};
 use crate::model::{Change, Document, ElementId, Rewrite, Setting};
-use crate::source::{Edit, Span};
-use crate::time::Time;
-use crate::xml;
+use crate::parse::xml;
 
 pub(crate) fn write(document: &Document, changes: &[Change]) -> Vec<Rewrite> {
     let mut uses = FxHashMap::<Span, u32>::default();

@@ -3,9 +3,8 @@
 use smallvec::SmallVec;
 
 use super::Trace;
+use crate::base::{Span, Time};
 use crate::model::{Document, ElementId, Event};
-use crate::source::Span;
-use crate::time::Time;
 
 /// A moment whose own time is not known, from which others are measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

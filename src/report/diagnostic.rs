@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::finding::{Code, Finding, Severity};
-use crate::source::{Source, Sources, Span};
+use crate::base::{Code, Finding, Severity, Source, Sources, Span};
 
 /// A stretch of a file.
 #[derive(Clone)]

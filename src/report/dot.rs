@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use petgraph::visit::EdgeRef;
 
-use crate::graph::{Arc, Role, TemporalGraph};
+use crate::fit::graph::{Arc, Role, TemporalGraph};
 use crate::model::Document;
 
 /// An event with more names than this shows only the first.
@@ -15,7 +15,7 @@ fn escape(text: &str) -> String {
 }
 
 fn label(arc: &Arc) -> String {
-    let bound = |bound: Option<crate::time::Time>| bound.map_or(String::new(), |time| time.to_string());
+    let bound = |bound: Option<crate::base::Time>| bound.map_or(String::new(), |time| time.to_string());
     let range = if arc.min == arc.max { bound(arc.min) } else { format!("{}..{}", bound(arc.min), bound(arc.max)) };
     match (arc.role, &arc.preference) {
         (_, Some(preference)) => format!("{} in {range}", preference.ideal.0),

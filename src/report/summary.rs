@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{JSON_VERSION, to_json};
-use crate::finding::{counted, quoted};
+use crate::base::{counted, quoted};
 
 /// How many changes the text form lists.
 const LISTED: usize = 12;

@@ -4,12 +4,11 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::read::Reader;
-use crate::finding::{Code, Finding};
-use crate::host::join_url;
+use crate::base::host::join_url;
+use crate::base::{Code, Finding, Ratio, Time};
 use crate::model::{Comparison, Count, Duration, ElementId, Fill, Kind, Restart, Test, Written};
-use crate::syntax::{self, InvalidValue, keyword};
-use crate::time::{Ratio, Time};
-use crate::xml::{Attribute, Node};
+use crate::parse::syntax::{self, InvalidValue, keyword};
+use crate::parse::xml::{Attribute, Node};
 
 /// What an element passes on to those within it.
 #[derive(Clone, Default)]

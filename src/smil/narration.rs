@@ -1,9 +1,9 @@
 //! What is particular to the SMIL of narrated books: EPUB media overlays, DAISY 2.02 and DAISY 3.
 
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding};
 use crate::model::{Coverage, Document, ElementId, Kind, Total, Written};
-use crate::syntax;
-use crate::xml::Node;
+use crate::parse::syntax;
+use crate::parse::xml::Node;
 
 /// Marks a narration as one, and reads the totals that it declares.
 pub(super) fn read(root: Node, document: &mut Document, findings: &mut Vec<Finding>) {

@@ -4,14 +4,12 @@ use std::rc::Rc;
 
 use super::attributes::Inherited;
 use super::references::References;
-use crate::annotate;
-use crate::finding::{Code, Finding, quoted};
-use crate::host::join_url;
-use crate::limits::with_stack;
+use crate::base::host::join_url;
+use crate::base::{Code, Finding, Time, quoted, with_stack};
 use crate::model::{Dialect, Document, Duration, Element, ElementId, Interrupt, Kind, MediaTable, Priority, Written};
-use crate::syntax::{self, keyword};
-use crate::time::Time;
-use crate::xml::{Node, Tree};
+use crate::parse::annotate;
+use crate::parse::syntax::{self, keyword};
+use crate::parse::xml::{Node, Tree};
 
 pub(super) struct Reader<'a> {
     pub document: Document,

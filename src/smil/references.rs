@@ -5,12 +5,10 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::Reader;
-use crate::finding::{Code, Finding, quoted};
+use crate::base::{Code, Finding, Span, Time, quoted};
 use crate::model::{Base, ElementId, EndSync, External, ExternalKind, Kind, Trigger, Written};
-use crate::source::Span;
-use crate::syntax::{self, Instant, InvalidValue};
-use crate::time::Time;
-use crate::xml::{Attribute, Tree};
+use crate::parse::syntax::{self, Instant, InvalidValue};
+use crate::parse::xml::{Attribute, Tree};
 
 /// Signage players end a loading screen on this id's event, whether or not an element has it.
 const PREFETCH_END: &str = "__prefetchEnd";
@@ -106,8 +104,9 @@ impl<'a> Reader<'a> {
                 && document.subtree(sibling).all(|inner| !document[inner].timing().loops_for_ever())
         };
         let is_undecided = document[parent].kind == Kind::Par && document[parent].timing().end_sync.is_none();
-        let old_form =
-            is_undecided.then(|| crate::xml::value_in_tag(&document.source, document[id].tag, "repeat")).flatten();
+        let old_form = is_undecided
+            .then(|| crate::parse::xml::value_in_tag(&document.source, document[id].tag, "repeat"))
+            .flatten();
         if let Some(span) = old_form.filter(|_| document.children(parent).any(leads)) {
             self.document[parent].timing_mut().end_sync = Some(Written { value: EndSync::Foreground, span });
         }

@@ -5,10 +5,9 @@
 
 use smallvec::smallvec;
 
+use crate::base::{Decimal, Ratio, Span, Time};
 use crate::model::{Base, Change, Document, ElementId, Fill, Kind, Rewrite, Setting, Trigger, Written};
-use crate::source::Span;
-use crate::time::{Decimal, Ratio, Time};
-use crate::xml;
+use crate::parse::xml;
 
 /// The changes must be in order of their settings.
 pub(crate) fn write(document: &Document, changes: &[Change]) -> Vec<Rewrite> {
@@ -97,7 +96,7 @@ fn with_offset(document: &Document, trigger: &Written<Trigger>, offset: Time) ->
     } else if let Some((id, _)) = text.split_once(')').filter(|_| text.starts_with("id(") && !text.ends_with("(end)")) {
         return format!("{id})({offset})");
     }
-    let has_offset = |&at: &usize| crate::syntax::signed_clock(&text[at..]).is_ok();
+    let has_offset = |&at: &usize| crate::parse::syntax::signed_clock(&text[at..]).is_ok();
     let base = text[..text.rfind(['+', '-']).filter(has_offset).unwrap_or(text.len())].trim_end();
     let base = base
         .strip_prefix("id(")

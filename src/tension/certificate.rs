@@ -1,10 +1,9 @@
 //! The proof that dates are optimal under a convex cost: a circulation that puts every arc in kilter.
 
 use super::adjacency::{Adjacency, Side};
-use super::circulation;
 use super::decomposition::{Decomposition, Step};
 use super::network::{Network, WALL};
-use super::{Cost, Problem};
+use super::{Cost, Problem, circulation};
 
 /// Sums of slopes stay below the limit, so a bound this far out is no bound.
 const FAR: i64 = WALL / 2;

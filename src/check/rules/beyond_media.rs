@@ -1,9 +1,7 @@
 use super::Page;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Edit, Finding, Time};
 use crate::model::{Dialect, Document, ElementId, Kind, Length, PROBE_ERROR, Written};
-use crate::source::Edit;
-use crate::syntax::Style;
-use crate::time::Time;
+use crate::parse::syntax::Style;
 
 pub(super) const PAGE: Page = Page {
     what: "A clip or an area lies past the end of its medium, in whole or in part. An NCL link that waits for that \

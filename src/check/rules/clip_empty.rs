@@ -1,5 +1,5 @@
 use super::Page;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding};
 use crate::model::{Document, ElementId, Kind};
 
 pub(super) const PAGE: Page = Page {

@@ -1,9 +1,6 @@
 use super::Page;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Edit, Finding, Time};
 use crate::model::{Document, ElementId};
-
-use crate::source::Edit;
-use crate::time::Time;
 
 pub(super) const PAGE: Page = Page {
     what: "Two written values of one element disagree about when it ends. The earlier of `dur` and `end` wins, and \

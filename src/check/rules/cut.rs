@@ -1,10 +1,9 @@
 use std::collections::BTreeMap;
 
 use super::{Context, Page, conflicting_end};
-use crate::finding::{Code, Finding, counted};
+use crate::base::{Code, Finding, Time, counted};
 use crate::model::{ElementId, Kind};
 use crate::play::{Cutter, Fate, Limit, Silence};
-use crate::time::Time;
 
 pub(super) const PAGE: Page = Page {
     what: "A written duration is cut short by another written value: a container's `dur`, `end` or `max`, or an NCL \

@@ -1,8 +1,7 @@
 use super::{Context, Page};
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding, Time};
 use crate::model::{Annotation, Document, ElementId, Kind};
 use crate::play::{Anchor, Stamp, Timeline};
-use crate::time::Time;
 
 pub(super) const PAGE: Page = Page {
     what: "For a while nothing is seen or heard. Timers, `el:delay` and `el:pause=\"allow\"` are pauses that are \

@@ -16,7 +16,7 @@ mod unknown_duration;
 mod zero_duration;
 
 use super::Context;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding};
 use crate::model::{Document, ElementId};
 
 /// What a finding says never happens. It stands only if that is so in every scenario.

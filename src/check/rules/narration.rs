@@ -3,10 +3,8 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::Page;
-use crate::finding::{Code, Finding};
-use crate::host;
+use crate::base::{Code, Finding, Time, host};
 use crate::model::{Document, ElementId, Kind};
-use crate::time::Time;
 
 pub(super) const OVERLAP_PAGE: Page = Page {
     what: "In a narration, a clip begins before the last clip of the same audio file has ended. The listener hears \

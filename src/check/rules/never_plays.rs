@@ -4,11 +4,10 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Page, Subject, timing_cycle};
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding, Span};
 use crate::model::{Base, ElementId, Event, Kind, Link, Transition, Verb};
+use crate::parse::syntax::Edge;
 use crate::play::Silence;
-use crate::source::Span;
-use crate::syntax::Edge;
 
 pub(super) const PAGE: Page = Page {
     what: "An element is never seen or heard. It would begin after its parent ends, it follows something endless, or \

@@ -1,11 +1,8 @@
 use super::{Context, Page};
-use crate::finding::{Code, Finding, quoted};
+use crate::base::{Code, Edit, Finding, Player, Span, Time, quoted};
 use crate::model::{Base, Dialect, Document, ElementId, EndSync, Kind, Scenario};
+use crate::parse::xml;
 use crate::play::{self, Quirk, Timeline};
-use crate::settings::Player;
-use crate::source::{Edit, Span};
-use crate::time::Time;
-use crate::xml;
 
 pub(super) const PAGE: Page = Page {
     what: "The player named by `--player` will not play this as the standard says. For `ginga`, a departure is \

@@ -1,10 +1,8 @@
 use super::Page;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Edit, Finding, Time};
 use crate::model::{Document, ElementId, Kind, Written};
+use crate::parse::syntax::Style;
 use crate::play::Timeline;
-use crate::source::Edit;
-use crate::syntax::Style;
-use crate::time::Time;
 
 pub(super) const PAGE: Page = Page {
     what: "A length that a narrated book declares is not what its clips add up to. Reading systems show these \

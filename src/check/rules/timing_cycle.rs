@@ -1,9 +1,7 @@
 use super::{Context, Page};
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding, Span, Time};
 use crate::model::{Base, Document, ElementId};
 use crate::play::Fault;
-use crate::source::Span;
-use crate::time::Time;
 
 pub(super) const PAGE: Page = Page {
     what: "Elements wait for each other and nothing starts any of them, or a loop takes no time. The first never \

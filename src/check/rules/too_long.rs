@@ -1,9 +1,8 @@
 //! Times that add up to more than can be counted.
 
 use super::Context;
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding, Time};
 use crate::model::ElementId;
-use crate::time::Time;
 
 /// Reports the innermost element that reaches the limit, as the others reach it through that one.
 pub(super) fn check(&Context { document, timeline }: &Context, findings: &mut Vec<Finding>) {

@@ -1,5 +1,5 @@
 use super::Page;
-use crate::finding::{Code, Finding, quoted};
+use crate::base::{Code, Finding, quoted};
 use crate::model::{Document, Length};
 
 pub(super) const PAGE: Page = Page {

@@ -1,7 +1,6 @@
 use super::{Context, Page};
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding, Time};
 use crate::model::{Base, ElementId, Kind};
-use crate::time::Time;
 
 pub(super) const PAGE: Page = Page {
     what: "An image or a text takes no time and is never seen. With no `dur` it lasts 0s, and it stays in view only \

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Amount, Cause, Chance, Machine, Phase, Quirk, RecordId, Step};
+use crate::base::Time;
 use crate::model::{Document, ElementId, Event, Guard, Kind, Operand, Transition, Verb};
 use crate::play::{Anchor, Fault, Stamp};
-use crate::time::Time;
 
 /// A link that sets itself off so often within one instant will never stop.
 const TURNS_IN_AN_INSTANT: u32 = 16;
@@ -142,7 +142,7 @@ impl Machine<'_> {
     }
 
     /// Sets a timer that keeps `context` from ending.
-    pub(super) fn hold(&mut self, context: ElementId, due: RecordId, step: Step, span: crate::source::Span) {
+    pub(super) fn hold(&mut self, context: ElementId, due: RecordId, step: Step, span: crate::base::Span) {
         if !self.departs(Quirk::DelayedActionLost, span) {
             self.update(context, |context| context.busy += 1);
         }

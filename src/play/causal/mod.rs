@@ -16,9 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::trace::{Amount, Cause, Record, RecordId, Trace};
 use super::{Anchor, Fate, Fault, Stamp, Timeline};
+use crate::base::{Span, Time};
 use crate::model::{Document, ElementId, Event, Scenario, Transition};
-use crate::source::Span;
-use crate::time::Time;
 
 /// An endless loop is followed for this many turns after the first.
 const LOOP_TURNS: u32 = 4;

@@ -2,10 +2,9 @@
 
 use super::trace::Run;
 use super::{Amount, Cause, Chance, Machine, Phase, Quirk, RecordId, Step};
-use crate::limits::with_stack;
+use crate::base::{Time, with_stack};
 use crate::model::{ElementId, Event, Kind, Transition};
 use crate::play::{Cutter, Fate, Limit};
-use crate::time::Time;
 
 impl Machine<'_> {
     pub(super) fn start_document(&mut self, origin: RecordId) {

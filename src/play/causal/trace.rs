@@ -3,10 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Quirk;
+use crate::base::{Span, Time};
 use crate::model::ElementId;
 use crate::play::Stamp;
-use crate::source::Span;
-use crate::time::Time;
 
 /// A record's index. Causes come before their effects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

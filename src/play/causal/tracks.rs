@@ -2,7 +2,7 @@
 
 use super::trace::Run;
 use super::{LOOP_TURNS, Machine};
-use crate::limits;
+use crate::base::limits;
 use crate::model::{ElementId, Kind, Verb};
 use crate::play::{Anchor, Fate, Interval, Plan, Silence, Stamp, Timeline, Track};
 

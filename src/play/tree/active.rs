@@ -5,9 +5,9 @@
 use smallvec::SmallVec;
 
 use super::moment::Moment;
+use crate::base::{Ratio, Time};
 use crate::model::{Count, ElementId, Timing};
 use crate::play::Anchor;
-use crate::time::{Ratio, Time};
 
 /// One time of a begin or end list.
 #[derive(Clone, Copy, Debug, PartialEq)]

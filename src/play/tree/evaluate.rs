@@ -9,10 +9,9 @@ use smallvec::SmallVec;
 use super::active::{Ends, Instance, Instances, Local};
 use super::excl::{self, Member};
 use super::moment::Moment;
-use crate::limits::{self, with_stack};
+use crate::base::{Time, limits, with_stack};
 use crate::model::{Base, Document, Duration, ElementId, EndSync, ExternalKind, Kind, Trigger, Written};
 use crate::play::{Anchor, Fault, Silence};
-use crate::time::Time;
 
 /// A loop is followed for at least this many turns, and then until it is past every written time.
 pub(super) const LOOP_TURNS: usize = 8;

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::active::{Ends, Instance, Local};
 use super::moment::Moment;
+use crate::base::Time;
 use crate::model::{ElementId, Interrupt};
-use crate::time::Time;
 
 /// One child: what decides its ends, and what comes of it.
 pub(super) struct Member<'a> {

@@ -9,8 +9,8 @@ mod syncbase;
 
 use self::evaluate::Evaluator;
 use super::{Timeline, Unroll};
+use crate::base::Time;
 use crate::model::{Base, Document, ElementId, Scenario, Trigger, Written};
-use crate::time::Time;
 
 pub(super) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Timeline {
     let evaluator = Evaluator::run(document, scenario.skipped(document));

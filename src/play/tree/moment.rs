@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
+use crate::base::Time;
 use crate::play::Anchor;
-use crate::time::Time;
 
 /// A time in some element's simple duration. As a length, it is the time at which that length is over.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,10 +5,9 @@ use smallvec::SmallVec;
 use super::active::{Ending, Local};
 use super::evaluate::Evaluator;
 use super::moment::Moment;
-use crate::limits::{self, with_stack};
+use crate::base::{Ratio, Time, limits, with_stack};
 use crate::model::{Base, Duration, ElementId, EndSync, ExternalKind, Fill, Kind};
 use crate::play::{Anchor, Cutter, Fate, Interval, Limit, Plan, Silence, Stamp, Track, Unroll};
-use crate::time::{Ratio, Time};
 
 /// Beyond the first of each element, so many intervals are listed in all.
 const EXTRA_INTERVALS: usize = 500_000;

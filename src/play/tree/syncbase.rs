@@ -6,12 +6,10 @@
 use super::active::{Instance, Instances};
 use super::evaluate::{Evaluator, LOOP_TURNS};
 use super::moment::Moment;
-use crate::limits;
+use crate::base::{Span, Time, limits};
 use crate::model::{Duration, ElementId, EndSync, Kind};
+use crate::parse::syntax::Edge;
 use crate::play::{Anchor, Fault};
-use crate::source::Span;
-use crate::syntax::Edge;
-use crate::time::Time;
 
 /// An edge of an interval, with the begin of that interval.
 #[derive(Clone, Copy)]

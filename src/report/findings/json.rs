@@ -2,7 +2,7 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use crate::finding::{Code, Severity};
+use crate::base::{Code, Severity};
 use crate::report::{Diagnostic, JSON_VERSION, Location, Report, to_json};
 
 #[derive(Serialize)]

@@ -7,8 +7,8 @@ use miette::{
     SpanContents,
 };
 
+use crate::base::Source;
 use crate::report::{Diagnostic, Label, Location, printable};
-use crate::source::Source;
 
 /// A conflict can run through thousands of values; so many of them are drawn.
 const DRAWN_LABELS: usize = 16;
@@ -122,7 +122,7 @@ pub(super) fn render(diagnostic: &Diagnostic, has_colour: bool) -> String {
     {
         match drawable(location).filter(|_| location.span.file == place.span.file) {
             Some(span) => drawing.labels.push(LabeledSpan::new_with_span(Some(text.clone()), span)),
-            None if location.path() == std::path::Path::new(crate::annotate::COMMAND_LINE) => {
+            None if location.path() == std::path::Path::new(crate::parse::annotate::COMMAND_LINE) => {
                 _ = writeln!(drawing.help, "`{}`: {text}", printable(location.source.slice(location.span)))
             }
             None => _ = writeln!(drawing.help, "{location}: {text}"),

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::layout::Bar;
 use super::{Extent, Timeline, Track, svg, table};
-use crate::finding::{Code, Severity};
-use crate::xml::escape;
+use crate::base::{Code, Severity};
+use crate::parse::xml::escape;
 
 /// So much of a source line is kept.
 const EXCERPT: usize = 240;

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::limits::with_stack;
+use crate::base::with_stack;
 use crate::model::{Document, ElementId};
 use crate::play::{Anchor, Fate, Stamp, Timeline};
 

@@ -13,11 +13,9 @@ use rustc_hash::FxHashMap;
 
 use self::layout::{Bar, Layout};
 use super::{Report, Summary};
-use crate::finding::{Code, Finding};
+use crate::base::{Code, Finding, Source, Span, Time};
 use crate::model::{Dialect, Document, ElementId, Kind};
 use crate::play::{self, Anchor, Stamp};
-use crate::source::{Source, Span};
-use crate::time::Time;
 
 /// A form of a timeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use super::layout::Bar;
 use super::{Timeline, Track};
-use crate::finding::Severity;
+use crate::base::Severity;
 use crate::model::Kind;
+use crate::parse::xml::escape;
 use crate::report::printable;
-use crate::xml::escape;
 
 const LABELS: f64 = 240.0;
 const CHART: f64 = 660.0;

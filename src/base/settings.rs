@@ -1,0 +1,88 @@
+//! What the command line's shared flags set.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::base::{Code, Time};
+use crate::tension::{self, Cost};
+
+/// A player whose departures from the standard are known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Player {
+    /// signageOS's SMIL player
+    #[value(name = "signageos")]
+    SignageOs,
+    /// garlic-player
+    Garlic,
+    /// TeleMídia's Ginga, for NCL
+    Ginga,
+}
+
+/// Which `elastime.toml` applies.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ConfigFile {
+    /// The nearest one, from the document's folder upwards.
+    #[default]
+    Nearest,
+    /// This one.
+    Path(PathBuf),
+    /// None at all.
+    None,
+}
+
+/// Settings for a [`Compiler`](crate::Compiler). Start from `Settings::default()` and set fields.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How change is priced. If not set: linear, but discrete for `fix`.
+    pub cost: Option<Cost>,
+    /// The optimiser's method, time limit, CBC, cancellation and progress. Its other fields are set for each solve.
+    pub solver: tension::Options,
+    /// Changed values become multiples of this wherever the constraints leave a choice.
+    pub grid: Time,
+    /// The least and greatest length of the whole document, or of one cycle of its outermost loop.
+    pub duration: Option<(Time, Time)>,
+    /// Selectors, each with an amount such as `50%` or `2s` that its elements may move either way.
+    pub flex: Vec<(String, String)>,
+    /// Selectors of containers whose children end together.
+    pub sync: Vec<String>,
+    /// Selectors of elements that neither defaults nor `fix` may change.
+    pub keep: Vec<String>,
+    /// Lengths of media by their `src`. They outrank the configuration and the files themselves.
+    pub media_durations: Vec<(String, Time)>,
+    /// Values for `switch` tests and NCL rule variables.
+    pub variables: Vec<(String, String)>,
+    /// The configuration file.
+    pub config: ConfigFile,
+    /// Findings that are neither reported nor mended.
+    pub ignore: Vec<Code>,
+    /// Also report where this player departs from the standard.
+    pub player: Option<Player>,
+    /// `build` also writes implicit lengths as `dur`, and syncbases as offsets.
+    pub explicit: bool,
+    /// Called with how many files of a book have been read, and how many it has.
+    pub on_book_progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            cost: None,
+            solver: tension::Options::default(),
+            grid: Time::MILLISECOND,
+            duration: None,
+            flex: Vec::new(),
+            sync: Vec::new(),
+            keep: Vec::new(),
+            media_durations: Vec::new(),
+            variables: Vec::new(),
+            config: ConfigFile::default(),
+            ignore: Vec::new(),
+            player: None,
+            explicit: false,
+            on_book_progress: None,
+        }
+    }
+}

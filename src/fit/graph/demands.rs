@@ -1,0 +1,172 @@
+//! Relations, constraints, bounds and totals, as arcs between the events that they name.
+
+use super::builder::{Bounds, Builder, Cycle};
+use super::elastic::Declared;
+use super::{Node, Preference, Role, Shape};
+use crate::base::{Code, Finding, Span, Time, quoted};
+use crate::model::{Allen, Constraint, Demand, ElementId, Point};
+use crate::play::Anchor;
+
+pub(super) const TOGETHER: Bounds = (Some(Time::ZERO), Some(Time::ZERO));
+
+impl Builder<'_> {
+    pub fn declared_constraints(&mut self, cycles: &[Cycle]) {
+        for Constraint { demand, span } in &self.document.constraints {
+            let is_silent = |&id: &ElementId| self.timeline[id].plan.is_none();
+            match *demand {
+                Demand::Total(min, max) => self.total((Some(min), Some(max)), cycles, *span),
+                // A relation starts nothing, and holds only if both sides play.
+                Demand::Relation { a, b, .. } if [a, b].iter().any(is_silent) => {}
+                Demand::Distance { from, to, .. } if [from.element, to.element].iter().any(is_silent) => {}
+                Demand::Relation { a, relation, b, gap } => self.relation(a, relation, b, gap, *span),
+                Demand::Distance { from, to, min, max, ideal, rates, weight } => {
+                    let arcs = self.graph.graph.edge_count();
+                    self.between(from, to, (min, max), *span);
+                    let is_priced = self.graph.graph.edge_count() > arcs && !self.is_mending();
+                    if let Some(ideal) = ideal.filter(|_| is_priced) {
+                        let (size, shape) = (ideal.0.abs().max(Time::SECOND), Shape::Rates(rates.0, rates.1));
+                        self.graph.graph[petgraph::graph::EdgeIndex::new(arcs)].preference =
+                            Some(Preference { written: ideal.0, ideal, size, shape, weight, choices: None }.into());
+                    }
+                }
+            }
+        }
+    }
+
+    fn relation(&mut self, a: ElementId, relation: Allen, b: ElementId, gap: Option<(Time, Time)>, span: Span) {
+        let [a_begin, a_end, b_begin, b_end] =
+            [(a, false), (a, true), (b, false), (b, true)].map(|(element, is_end)| Point { element, is_end });
+        // Allen's inequalities are strict, and the least that can be written is one step of the grid.
+        let apart = (Some(self.grid), None);
+        let gap = gap.map_or(apart, |(min, max)| (Some(min), Some(max)));
+        let arcs: &[(Point, Point, Bounds)] = match relation {
+            Allen::Before => &[(a_end, b_begin, gap)],
+            Allen::Meets => &[(a_end, b_begin, TOGETHER)],
+            Allen::Overlaps => &[(a_begin, b_begin, apart), (b_begin, a_end, gap), (a_end, b_end, apart)],
+            Allen::Starts => &[(a_begin, b_begin, TOGETHER), (a_end, b_end, gap)],
+            Allen::During => &[(b_begin, a_begin, gap), (a_end, b_end, gap)],
+            Allen::Finishes => &[(b_begin, a_begin, gap), (a_end, b_end, TOGETHER)],
+            Allen::Equals => &[(a_begin, b_begin, TOGETHER), (a_end, b_end, TOGETHER)],
+        };
+        let reported = self.graph.unfollowed.len();
+        arcs.iter().for_each(|&(from, to, bounds)| self.between(from, to, bounds, span));
+        self.graph.unfollowed.truncate(reported + 1);
+    }
+
+    fn between(&mut self, from: Point, to: Point, bounds: Bounds, span: Span) {
+        let nodes = self.graph.point(from).zip(self.graph.point(to));
+        let never_comes = |point: Point| {
+            point.is_end && self.timeline[point.element].intervals.first().is_some_and(|first| first.end.is_none())
+        };
+        let is_met = nodes.is_some_and(|(from, to)| self.demand(from, to, Role::Constraint, span, bounds))
+            || (never_comes(to) && !never_comes(from) && bounds.1.is_none());
+        if !is_met {
+            self.cannot_follow(&[from, to], span, span);
+        }
+    }
+
+    /// Reports a demand at `span` on points whose distance is not known.
+    pub fn cannot_follow(&mut self, points: &[Point], at: Span, span: Span) {
+        let (document, timeline) = (self.document, self.timeline);
+        let stamp = |point: &Point| {
+            timeline[point.element].plan.and_then(|plan| if point.is_end { plan.end } else { Some(plan.begin) })
+        };
+        let is_unknown_medium = |id: ElementId| {
+            document[id].kind.is_continuous()
+                && document[id].duration.is_none()
+                && document.natural_length(id).is_none()
+        };
+        let anchors = points.iter().filter_map(stamp).map(|stamp| stamp.anchor);
+        let anchor = anchors.clone().max().filter(|&last| anchors.clone().any(|other| other != last));
+        let medium = anchors.clone().find_map(|anchor| {
+            if let Anchor::End(id, _) = anchor { document.subtree(id).find(|&id| is_unknown_medium(id)) } else { None }
+        });
+        let mut finding = Finding::new(Code::NotAnalysed, at, "");
+        let reason = match (
+            points.iter().find(|point| stamp(point).is_none()),
+            medium,
+            anchor.and_then(|anchor| anchor.name(document)),
+        ) {
+            (Some(endless), ..) => format!("{} never ends", document.name(endless.element)),
+            (_, Some(id), _) => {
+                let src = document.medium(id).map_or("FILE", |medium| &medium.src);
+                finding = finding
+                    .label(document[id].tag, "its length is not known")
+                    .help(format!("give it with {}", quoted(&format!("--media-duration {src}=30s"))));
+                format!("the length of {} is not known", document.name(id))
+            }
+            (_, _, Some(anchor)) => format!("it depends on when {} comes", quoted(&anchor)),
+            _ => "it crosses a condition such as `expr`, a repeat, a pause, a restart or a change of speed".into(),
+        };
+        finding.message = format!("this cannot be made to hold: {reason}");
+        self.graph.unfollowed.push(if at == span { finding } else { finding.label(span, "asked for here") });
+    }
+
+    fn whole(id: ElementId) -> [Point; 2] {
+        [false, true].map(|is_end| Point { element: id, is_end })
+    }
+
+    fn total(&mut self, bounds: Bounds, cycles: &[Cycle], span: Span) {
+        let (root, tag) = (ElementId::ROOT, self.document[ElementId::ROOT].tag);
+        let [begin, end] = self.graph.points[0];
+        let is_endless = end.is_none() || self.timeline.end().is_none_or(|end| end.anchor != Anchor::Start);
+        if cycles.is_empty() || !is_endless {
+            if !begin.zip(end).is_some_and(|(begin, end)| self.demand(begin, end, Role::Total(root), span, bounds)) {
+                self.cannot_follow(&Self::whole(root), tag, span);
+            }
+            return;
+        }
+        let some_give = cycles.iter().any(|cycle| cycle.gives);
+        for &Cycle { element, from, to, gives } in cycles {
+            let tag = self.document[element].tag;
+            if some_give && !gives {
+                self.note(tag, "nothing in this loop can move, so it keeps its own length");
+            } else if !self.demand(from, to, Role::Total(element), span, bounds) {
+                let inner: Vec<_> = self
+                    .document
+                    .subtree(element)
+                    .filter(|&id| self.timeline[id].plan.is_some_and(|plan| plan.end.is_some()))
+                    .flat_map(Self::whole)
+                    .collect();
+                self.cannot_follow(&inner, tag, span);
+            }
+        }
+    }
+
+    /// The bounds that `min` and `max` put on what a container's content adds up to.
+    pub fn bound_content(&mut self, id: ElementId, from: Node, to: Option<Node>) {
+        let declared = Declared::of(self.document, id);
+        let Some(span) = declared.shaped_at else { return };
+        let written = to
+            .and_then(|to| self.distance(from, to))
+            .map(|distance| Time::from_nanos(distance.nanos() / self.scale(from)));
+        let ideal = declared.ideal().or(written.map(|written| (written, written)));
+        let (min, max) = declared.bounds(ideal.unwrap_or_default());
+        let bounds = if min.is_none() && max.is_none() {
+            (ideal.map(|ideal| ideal.0), ideal.map(|ideal| ideal.1))
+        } else {
+            (min, max.flatten())
+        };
+        if let Some((min, max)) = bounds.0.zip(bounds.1).filter(|(min, max)| min > max) {
+            self.graph.findings.push(Finding::new(
+                Code::InvalidAnnotation,
+                span,
+                format!("the minimum {min} is over the maximum {max}"),
+            ));
+        } else if !to.is_some_and(|to| self.demand(from, to, Role::Bounds(id), span, bounds))
+            && (to.is_some() || bounds.1.is_some())
+        {
+            self.cannot_follow(&Self::whole(id), self.document[id].tag, span);
+        }
+    }
+
+    /// Makes these children of a container end together.
+    pub fn synchronise(&mut self, id: ElementId, ends: &[(ElementId, Node)], span: Span) {
+        for pair in ends.windows(2) {
+            if !self.demand(pair[0].1, pair[1].1, Role::Sync(id), span, TOGETHER) {
+                let points = [pair[0].0, pair[1].0].map(|element| Point { element, is_end: true });
+                return self.cannot_follow(&points, self.document[id].tag, span);
+            }
+        }
+    }
+}

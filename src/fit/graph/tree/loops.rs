@@ -1,0 +1,68 @@
+//! The cycles that `--duration` is about when a document never ends.
+
+use super::{Lowering, Stage};
+use crate::base::with_stack;
+use crate::fit::graph::Role;
+use crate::fit::graph::builder::Cycle;
+use crate::model::{Base, Demand, ElementId, ExternalKind};
+use crate::play::Anchor;
+
+impl Lowering<'_, '_> {
+    /// One cycle of each outermost loop: each zone of a screen has its own. Loops that only an event starts or ends,
+    /// such as a loading screen, count only if there are no others.
+    pub(super) fn cycles(&mut self) -> Vec<Cycle> {
+        let mut cycles = Vec::new();
+        if self.builder.document.constraints.iter().any(|constraint| matches!(constraint.demand, Demand::Total(..))) {
+            for takes_asides in [false, true] {
+                if cycles.is_empty() {
+                    self.find_cycles(ElementId::ROOT, takes_asides, &mut cycles);
+                }
+            }
+        }
+        cycles
+    }
+
+    fn is_aside(&self, id: ElementId) -> bool {
+        let (document, element) = (self.builder.document, &self.builder.document[id]);
+        let is_scheduled = |base: Base| matches!(base, Base::External(index) if document.externals[index as usize].name.starts_with("wallclock"));
+        let is_signalled = matches!(self.plan(id).map(|plan| plan.begin.anchor), Some(Anchor::External(index)) if document.externals[index as usize].kind != ExternalKind::WallClock);
+        is_signalled
+            || (element.fixed_duration().is_some() && !element.timing().loops_for_ever())
+            || element.timing().end.iter().any(|end| !is_scheduled(end.value.base))
+    }
+
+    fn find_cycles(&mut self, id: ElementId, takes_asides: bool, cycles: &mut Vec<Cycle>) {
+        let (document, found) = (self.builder.document, cycles.len());
+        let (timing, gives) = (document[id].timing(), self.slots[id.index()].holds_elastic);
+        let Some(from) = self.node(id, Stage::Origin).filter(|_| takes_asides || !self.is_aside(id)) else { return };
+        let own = timing.loops_for_ever().then(|| self.node(id, Stage::Simple)).flatten().map(|to| Cycle {
+            element: id,
+            from,
+            to,
+            gives,
+        });
+        if own.as_ref().is_none_or(|own| self.builder.distance(from, own.to).is_none()) {
+            document.children(id).for_each(|child| with_stack(|| self.find_cycles(child, takes_asides, cycles)));
+        }
+        if cycles.len() > found {
+            return;
+        }
+        cycles.extend(own);
+        // In a loop of syncbases, the cycle closes where the first element is begun again.
+        let is_first = self.plan(id).is_some_and(|plan| !plan.is_only) && self.builder.timeline[id].continues;
+        for (index, trigger) in (0..).zip(&timing.begin).filter(|_| is_first && timing.begin.len() > 1) {
+            if let (Base::Element { id: source, edge, .. }, true) =
+                (trigger.value.base, self.plan(id).is_some_and(|plan| plan.begun_by != Some(index)))
+            {
+                let heard = self.syncbase(source, edge, id).unwrap_or_else(|| self.builder.fresh());
+                let to = self.builder.rigid(heard, trigger.value.offset, Role::Offset(Some(id)), trigger.span);
+                return cycles.push(Cycle {
+                    element: id,
+                    from,
+                    to,
+                    gives: self.slots[document[id].parent.index()].holds_elastic,
+                });
+            }
+        }
+    }
+}
