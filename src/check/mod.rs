@@ -10,19 +10,19 @@ pub(crate) use self::rules::player_differs::delays_that_ginga_loses;
 pub(crate) use self::rules::stale_total::{check_total, length_of};
 use crate::base::{Code, Finding, Player, limits};
 use crate::model::{Document, ElementId, Scenario};
-use crate::play::{self, Fault, Silence, Timeline, Unroll};
+use crate::play::{self, Fault, Playback, Silence, Unroll};
 
 /// One way that a document plays.
 pub(crate) struct Context<'a> {
     pub document: &'a Document,
-    pub timeline: &'a Timeline,
+    pub playback: &'a Playback,
 }
 
 /// Scenarios that between them play every alternative that `scenario` leaves out, each with its timeline.
 pub(crate) fn other_scenarios<'a>(
     document: &'a Document,
     scenario: &'a Scenario,
-) -> impl Iterator<Item = (Scenario, Timeline)> + 'a {
+) -> impl Iterator<Item = (Scenario, Playback)> + 'a {
     let has_tests = document
         .elements
         .iter()
@@ -35,8 +35,8 @@ pub(crate) fn other_scenarios<'a>(
         (unseen.iter().filter(|&&unseen| unseen).count() < before).then_some(next)
     });
     scenarios.take(limits::SCENARIOS).map(|scenario| {
-        let timeline = play::play(document, &scenario, Unroll::FirstCycle);
-        (scenario, timeline)
+        let playback = play::play(document, &scenario, Unroll::FirstCycle);
+        (scenario, playback)
     })
 }
 
@@ -44,32 +44,32 @@ pub(crate) fn other_scenarios<'a>(
 pub(crate) fn check(
     document: &Document,
     scenario: &Scenario,
-    timeline: &Timeline,
+    playback: &Playback,
     player: Option<Player>,
 ) -> Vec<Finding> {
     let (mut findings, mut unstarted) = (Vec::new(), Vec::new());
     rules::check_text(document, &mut findings);
     let mut plays_somewhere = vec![false; document.elements.len()];
-    let mut check_timeline = |timeline: &Timeline| {
-        let context = Context { document, timeline };
+    let mut check_timeline = |playback: &Playback| {
+        let context = Context { document, playback };
         rules::check_timeline(&context, &mut findings, &mut unstarted);
-        findings.extend(timeline.faults.iter().filter_map(|fault| match *fault {
+        findings.extend(playback.faults.iter().filter_map(|fault| match *fault {
             Fault::Unfollowed(span, reason) => Some(Finding::new(Code::NotAnalysed, span, reason)),
             Fault::ZeroTimeLoop(_) => None,
         }));
         plays_somewhere
             .iter_mut()
-            .zip(&timeline.tracks)
-            .for_each(|(plays, track)| *plays |= !track.intervals.is_empty());
+            .zip(&playback.presences)
+            .for_each(|(plays, presence)| *plays |= !presence.intervals.is_empty());
     };
-    check_timeline(timeline);
+    check_timeline(playback);
     let (mut others, mut fired_somewhere) =
-        (0, timeline.trace.as_ref().map(|trace| trace.fired.clone()).unwrap_or_default());
-    for (_, timeline) in other_scenarios(document, scenario) {
-        check_timeline(&timeline);
+        (0, playback.trace.as_ref().map(|trace| trace.fired.clone()).unwrap_or_default());
+    for (_, playback) in other_scenarios(document, scenario) {
+        check_timeline(&playback);
         fired_somewhere
             .iter_mut()
-            .zip(timeline.trace.iter().flat_map(|trace| &trace.fired))
+            .zip(playback.trace.iter().flat_map(|trace| &trace.fired))
             .for_each(|(somewhere, fired)| *somewhere |= fired);
         others += 1;
     }
@@ -83,7 +83,7 @@ pub(crate) fn check(
         rules::Subject::Link(link) => (!fired_somewhere[link]).then_some(finding),
     }));
     if let Some(player) = player {
-        rules::player_differs::check(&Context { document, timeline }, scenario, player, &mut findings);
+        rules::player_differs::check(&Context { document, playback }, scenario, player, &mut findings);
     }
     findings
 }
@@ -91,11 +91,11 @@ pub(crate) fn check(
 impl Context<'_> {
     /// Whether it is a medium that should be seen or heard, and is not.
     fn is_missed(&self, id: ElementId) -> bool {
-        let (element, is_ncl) = (&self.document[id], self.timeline.trace.is_some());
+        let (element, is_ncl) = (&self.document[id], self.playback.trace.is_some());
         let is_content = (element.kind.is_medium() && element.medium.is_some())
             || element.kind == crate::model::Kind::Text
             || (is_ncl && element.kind == crate::model::Kind::Timer);
-        is_content && self.timeline[id].silence().is_some_and(|silence| silence != Silence::Skipped)
+        is_content && self.playback[id].silence().is_some_and(|silence| silence != Silence::Skipped)
     }
 }
 

@@ -14,15 +14,15 @@ use crate::book::{self, Overlay, Package};
 use crate::check;
 use crate::fit::{self, Failure};
 use crate::model::{Coverage, Document, ElementId, Scenario, Written};
-use crate::parse::annotate::Usage;
+use crate::parse::annotate::SelectorUse;
 use crate::parse::xml::Tree;
-use crate::play::{self, Timeline, Unroll};
+use crate::play::{self, Playback, Unroll};
 
 /// A document with how it plays as written.
 pub(crate) struct Played {
     pub document: Document,
     pub scenario: Scenario,
-    pub timeline: Timeline,
+    pub playback: Playback,
 }
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ pub(crate) struct Analysis {
     /// A book's package or navigation file.
     pub package: Option<Arc<Source>>,
     pub findings: Vec<Finding>,
-    pub usages: Vec<Usage>,
+    pub selectors: Vec<SelectorUse>,
 }
 
 impl Analysis {
@@ -82,14 +82,14 @@ impl Job<'_> {
     /// Plays and checks one document. A narration's clips are left to [`conclude`](Self::conclude).
     pub fn analyse_document(
         &self,
-        Loaded { document, scenario, mut findings, usages }: Loaded,
+        Loaded { document, scenario, mut findings, selectors }: Loaded,
         tries_fit: bool,
     ) -> Analysis {
-        let timeline = play::play(&document, &scenario, Unroll::FirstCycle);
+        let playback = play::play(&document, &scenario, Unroll::FirstCycle);
         let is_readable = !findings.iter().any(Finding::is_error);
-        findings.extend(check::check(&document, &scenario, &timeline, self.settings.player));
+        findings.extend(check::check(&document, &scenario, &playback, self.settings.player));
         if tries_fit && is_readable && fit::is_needed(&document) {
-            let fit = fit::fit(&document, &timeline, self.settings, true);
+            let fit = fit::fit(&document, &playback, self.settings, true);
             findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
             if let Err(Failure::Findings(errors)) = fit.schedule {
                 findings.extend(errors);
@@ -98,13 +98,13 @@ impl Job<'_> {
         for total in &document.totals {
             if let Coverage::Element(id) = total.covers {
                 let what = if id == ElementId::ROOT { "this file's length" } else { "this sequence's length" };
-                let actual = check::length_of(&document, &timeline, id);
+                let actual = check::length_of(&document, &playback, id);
                 findings.extend(actual.and_then(|actual| {
                     check::check_total(total.time, document.text(total.time.span), actual, what, &[], false)
                 }));
             }
         }
-        Analysis { documents: vec![Played { document, scenario, timeline }], package: None, findings, usages }
+        Analysis { documents: vec![Played { document, scenario, playback }], package: None, findings, selectors }
     }
 
     /// Adds what spans an input's documents, and tidies the findings.
@@ -117,7 +117,7 @@ impl Job<'_> {
             .filter(|finding| finding.code == Code::XmlSyntax)
             .map(|finding| finding.span)
             .collect();
-        let has_links = analysis.documents.iter().any(|played| played.timeline.trace.is_some());
+        let has_links = analysis.documents.iter().any(|played| played.playback.trace.is_some());
         // In a file that is not well-formed, only the findings that matter and lie clear of the faults are likely true.
         let is_doubtful = |finding: &Finding, fault: &Span| {
             fault.file == finding.span.file
@@ -189,7 +189,7 @@ impl Job<'_> {
         for (overlay, part) in package.overlays.iter().zip(parts) {
             let played = part.documents.first().filter(|_| part.is_well_formed());
             let length =
-                played.and_then(|played| check::length_of(&played.document, &played.timeline, ElementId::ROOT));
+                played.and_then(|played| check::length_of(&played.document, &played.playback, ElementId::ROOT));
             book.findings.extend(overlay.total.and_then(|total| compare(total, length, "this overlay's length", &[])));
             for total in played
                 .iter()
@@ -204,7 +204,7 @@ impl Job<'_> {
                 ));
             }
             // Speech that the reading system makes lasts as long as the book says.
-            let is_unvoiced = played.is_some_and(|played| played.timeline.end() == Some(play::Stamp::START));
+            let is_unvoiced = played.is_some_and(|played| played.playback.end() == Some(play::Stamp::START));
             let length =
                 length.or(overlay.total.map_or(Some(Time::ZERO), |total| Some(total.value)).filter(|_| is_unvoiced));
             elapsed = elapsed.zip(length).map(|(elapsed, length)| elapsed + length);
@@ -214,7 +214,7 @@ impl Job<'_> {
             let (absent, others): (Vec<_>, Vec<_>) = part.findings.into_iter().partition(is_missing);
             missing.extend(absent);
             book.findings.extend(others);
-            book.usages.extend(part.usages);
+            book.selectors.extend(part.selectors);
         }
         book.findings.extend(missing.into_iter().reduce(|first: Finding, next| first.label(next.span, "nor can this")));
         book.findings.extend(package.total.and_then(|total| {

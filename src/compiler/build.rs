@@ -11,7 +11,7 @@ use crate::check;
 use crate::edit::{self, Provenance};
 use crate::fit::{self, Failure, Schedule};
 use crate::model::{Dialect, Document, Rewrite};
-use crate::play::{self, Timeline, Unroll};
+use crate::play::{self, Playback, Unroll};
 use crate::report::{Change, Report, Status, Summary};
 
 /// How often `--explicit` tries again with less spelled out.
@@ -78,8 +78,9 @@ impl Job<'_> {
             loaded.findings.retain(|finding| finding.code == Code::XmlSyntax);
         }
         // A flag that names an element which is not there asks for what cannot be done.
-        let unmet = loaded.usages.extract_if(.., |usage| !usage.is_used && usage.finding.is_error());
-        loaded.findings.extend(unmet.map(|usage| usage.finding).collect::<Vec<_>>());
+        let unmet =
+            loaded.selectors.extract_if(.., |selector_use| !selector_use.is_used && selector_use.finding.is_error());
+        loaded.findings.extend(unmet.map(|selector_use| selector_use.finding).collect::<Vec<_>>());
         if loaded.findings.iter().any(Finding::is_error) { Err(self.rejection(loaded.findings)) } else { Ok(loaded) }
     }
 
@@ -89,19 +90,19 @@ impl Job<'_> {
 
     pub fn build(&self, path: &Path) -> Result<Built, Error> {
         let mut loaded = self.load_sound(path)?;
-        let usages = std::mem::take(&mut loaded.usages);
+        let selectors = std::mem::take(&mut loaded.selectors);
         let Fitted { analysis: Analysis { mut documents, findings, .. }, mut summary } = self.fit(loaded)?;
         let Some(played) = documents.pop().filter(|_| !findings.iter().any(Finding::is_error)) else {
             return Err(self.rejection(findings));
         };
         let source =
             if self.settings.explicit { self.make_explicit(played, &mut summary)? } else { played.document.source };
-        Ok(Built { bytes: source.apply([]), summary, report: self.report(findings, usages) })
+        Ok(Built { bytes: source.apply([]), summary, report: self.report(findings, selectors) })
     }
 
     /// The schedule that the rules of fitting choose, and the notes that they give.
-    pub fn schedule(&self, document: &Document, timeline: &Timeline) -> Result<(Schedule, Vec<Finding>), Error> {
-        let fit = fit::fit(document, timeline, self.settings, false);
+    pub fn schedule(&self, document: &Document, playback: &Playback) -> Result<(Schedule, Vec<Finding>), Error> {
+        let fit = fit::fit(document, playback, self.settings, false);
         let unmet = fit.graph.unfollowed.into_iter().map(|finding| Finding { code: Code::Infeasible, ..finding });
         match (fit.schedule, unmet.collect::<Vec<_>>()) {
             (Err(Failure::Unsuited(error)), _) => Err(Error::Solver(error)),
@@ -118,7 +119,7 @@ impl Job<'_> {
             true => self.schedule(document, &play::play(document, &loaded.scenario, Unroll::FirstCycle))?,
             false => (Schedule::unchanged(), Vec::new()),
         };
-        let mut rewrites = edit::rewrites(document, &std::mem::take(&mut schedule.changes));
+        let mut rewrites = edit::rewrites(document, &std::mem::take(&mut schedule.moves));
         let status = if schedule.is_optimal { Status::Optimal } else { Status::Feasible };
         let summary = Summary {
             status,
@@ -144,12 +145,12 @@ impl Job<'_> {
         // Playing the result is where memory peaks.
         drop(edits);
         let mut analysis = self.analyse_document(result, false);
-        for Played { document, scenario, timeline } in analysis.documents.iter().filter(|_| writes_delay) {
-            analysis.findings.extend(check::delays_that_ginga_loses(document, scenario, timeline));
+        for Played { document, scenario, playback } in analysis.documents.iter().filter(|_| writes_delay) {
+            analysis.findings.extend(check::delays_that_ginga_loses(document, scenario, playback));
         }
         self.conclude(&mut analysis);
         if let Some((played, id)) =
-            analysis.documents.first().and_then(|played| Some((played, schedule.breach(&played.timeline)?)))
+            analysis.documents.first().and_then(|played| Some((played, schedule.breach(&played.playback)?)))
         {
             let span = played
                 .document
@@ -187,19 +188,19 @@ impl Job<'_> {
 
     fn make_explicit(
         &self,
-        Played { document, scenario, timeline }: Played,
+        Played { document, scenario, playback }: Played,
         summary: &mut Summary,
     ) -> Result<Arc<Source>, Error> {
-        let (mut scenarios, mut timelines): (Vec<_>, Vec<_>) = check::other_scenarios(&document, &scenario).unzip();
+        let (mut scenarios, mut playbacks): (Vec<_>, Vec<_>) = check::other_scenarios(&document, &scenario).unzip();
         scenarios.push(scenario);
-        timelines.push(timeline);
+        playbacks.push(playback);
         let mut rewrites = edit::explicit(&document, &scenarios);
         for _ in 0..EXPLICIT_ROUNDS {
             let mut edits: Vec<_> = rewrites.iter().flat_map(|rewrite| rewrite.edits.iter().cloned()).collect();
             edits.sort_by_key(|edit| edit.span);
             let result = self.reload(&document.source, document.elements.len(), &edits)?.document;
             let mut differs = vec![false; result.elements.len()];
-            for (scenario, before) in scenarios.iter().zip(&timelines) {
+            for (scenario, before) in scenarios.iter().zip(&playbacks) {
                 let after = play::play(&result, scenario, Unroll::FirstCycle);
                 for id in result.ids().filter(|&id| !result[id].kind.is_container()) {
                     differs[id.index()] |= after[id].intervals != before[id].intervals;

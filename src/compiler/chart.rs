@@ -27,12 +27,12 @@ impl Job<'_> {
         let unrolled = |played: &Played| play::play(&played.document, &played.scenario, Unroll::Finite);
         let result = fitted.as_ref().and_then(|fitted| fitted.analysis.documents.first()).map(unrolled);
         let written: Vec<_> = analysis.documents.iter().map(unrolled).collect();
-        let parts = analysis.documents.iter().zip(&written).map(|(Played { document, timeline, .. }, written)| Part {
+        let parts = analysis.documents.iter().zip(&written).map(|(Played { document, playback, .. }, written)| Part {
             document,
-            timeline: result.as_ref().unwrap_or(written),
+            playback: result.as_ref().unwrap_or(written),
             written: (result.is_some() && view == View::Both).then_some(written),
             ranges: if view == View::Both {
-                graph::lower(document, timeline, Purpose::Fit { takes_fillers: false }, self.settings.grid).ranges()
+                graph::lower(document, playback, Purpose::Fit { takes_fillers: false }, self.settings.grid).ranges()
             } else {
                 Default::default()
             },
@@ -50,8 +50,8 @@ impl Job<'_> {
 
     pub fn graph(&self, path: &Path, format: GraphFormat) -> Result<String, Error> {
         let loaded = self.load_sound(path)?;
-        let timeline = play::play(&loaded.document, &loaded.scenario, Unroll::FirstCycle);
-        let graph = fit::fit(&loaded.document, &timeline, self.settings, true).graph;
+        let playback = play::play(&loaded.document, &loaded.scenario, Unroll::FirstCycle);
+        let graph = fit::fit(&loaded.document, &playback, self.settings, true).graph;
         match format {
             GraphFormat::Dot => Ok(report::dot(&loaded.document, &graph)),
             GraphFormat::Tension => {

@@ -17,7 +17,7 @@ pub(crate) struct Mend {
     pub edits: Vec<Edit>,
     pub changes: Vec<Change>,
     /// The values that it moves, if it comes from the temporal graph.
-    pub moves: Vec<model::Change>,
+    pub moves: Vec<model::Move>,
     pub is_proven: bool,
 }
 

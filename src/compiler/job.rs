@@ -12,7 +12,7 @@ use crate::base::host::{self, Host, Lengths};
 use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, Span, Time, quoted};
 use crate::model::{Document, Length, Medium, Scenario};
 use crate::ncl::{self, Library};
-use crate::parse::annotate::{self, CONFIG_FILE, Config, Flags, Usage};
+use crate::parse::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
 use crate::parse::xml::Tree;
 use crate::{check, smil};
 
@@ -25,7 +25,7 @@ pub(crate) struct Loaded {
     pub scenario: Scenario,
     /// What reading it gave.
     pub findings: Vec<Finding>,
-    pub usages: Vec<Usage>,
+    pub selectors: Vec<SelectorUse>,
 }
 
 /// The work on one input.
@@ -113,7 +113,7 @@ impl<'a> Job<'a> {
         applies_rules: bool,
     ) -> Result<Loaded, Vec<Finding>> {
         let annotate = |tree: &Tree, mut document: Document, mut findings: Vec<Finding>| {
-            let usages = if applies_rules {
+            let selectors = if applies_rules {
                 annotate::apply(tree, &mut document, &self.config, &self.flags, &mut findings)
             } else {
                 Vec::new()
@@ -122,7 +122,7 @@ impl<'a> Job<'a> {
             self.measure(&mut document);
             let scenario = Scenario::new(&document, &self.settings.variables);
             scenario.choose_durations(&mut document);
-            Loaded { document, scenario, findings, usages }
+            Loaded { document, scenario, findings, selectors }
         };
         let Some(root) = tree.root() else { return Err(findings) };
         match root.name() {

@@ -19,7 +19,7 @@ pub use self::fixed::{Fixed, Replacement};
 pub(crate) use self::job::Job;
 use crate::base::host::{self, Archive, Host, Lengths, Memory};
 use crate::base::{Finding, Settings, Source};
-use crate::parse::annotate::Usage;
+use crate::parse::annotate::SelectorUse;
 use crate::report::{Report, Status, Summary, Timeline};
 use crate::tension;
 
@@ -92,8 +92,8 @@ impl Compiler {
     /// Reports the findings of a document or a book.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<Report, Error> {
         self.with_job(path.as_ref(), |job, path| {
-            let Analysis { findings, usages, .. } = job.analyse(path)?;
-            Ok(job.report(findings, usages))
+            let Analysis { findings, selectors, .. } = job.analyse(path)?;
+            Ok(job.report(findings, selectors))
         })
     }
 
@@ -126,7 +126,7 @@ impl Compiler {
                 summary.objective = summary.changes.len() as f64;
                 summary.lower_bound = if summary.status == Status::Optimal { summary.objective } else { 0.0 };
                 files.sort_by(|one, other| one.0.path.cmp(&other.0.path));
-                let report = job.report(analysis.findings, analysis.usages);
+                let report = job.report(analysis.findings, analysis.selectors);
                 return Ok(Fixed { input: path.into(), files, archive, summary, report });
             };
             mend.edits.sort_by_key(|edit| edit.span);
@@ -180,11 +180,14 @@ impl Compiler {
 }
 
 impl Job<'_> {
-    pub(crate) fn report(&self, findings: Vec<Finding>, usages: Vec<Usage>) -> Report {
-        let mut unused: Vec<_> = usages.iter().map(|usage| usage.finding.clone()).collect();
+    pub(crate) fn report(&self, findings: Vec<Finding>, selectors: Vec<SelectorUse>) -> Report {
+        let mut unused: Vec<_> = selectors.iter().map(|selector_use| selector_use.finding.clone()).collect();
         self.tidy(&mut unused, &[]);
-        let used: rustc_hash::FxHashSet<_> =
-            usages.iter().filter(|usage| usage.is_used).map(|usage| usage.finding.span).collect();
+        let used: rustc_hash::FxHashSet<_> = selectors
+            .iter()
+            .filter(|selector_use| selector_use.is_used)
+            .map(|selector_use| selector_use.finding.span)
+            .collect();
         let selectors = unused.into_iter().map(|finding| (used.contains(&finding.span), finding));
         Report::new(&self.sources, findings, selectors, self.dependencies())
     }

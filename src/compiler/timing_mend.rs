@@ -18,7 +18,7 @@ use crate::edit::{self, Provenance};
 use crate::fit::graph::{self, Cover, Purpose};
 use crate::fit::{self, Schedule};
 use crate::model::{ElementId, Scenario, Setting};
-use crate::play::{self, Timeline, Unroll};
+use crate::play::{self, Playback, Unroll};
 
 /// The search goes over this many elements in all, counting each once for every schedule that is tried.
 const WORK: usize = 20_000;
@@ -49,7 +49,7 @@ struct Search<'a> {
     job: &'a Job<'a>,
     played: &'a Played,
     scenario: &'a Scenario,
-    timeline: &'a Timeline,
+    playback: &'a Playback,
     causes: &'a FxHashSet<Span>,
     enforces: bool,
     known: &'a FxHashSet<(Code, u32)>,
@@ -87,14 +87,14 @@ impl Job<'_> {
         let known = &known.iter().map(|finding| (finding.code, finding.span.start)).collect();
         let is_infeasible = wanted.iter().any(|finding| finding.code == Code::Infeasible);
         let tries = (WORK / played.document.elements.len()).clamp(TRIES.0, TRIES.1);
-        let attempt = |scenario: &Scenario, timeline: &Timeline| {
+        let attempt = |scenario: &Scenario, playback: &Playback| {
             [true, false].into_iter().filter(|&enforces| is_infeasible || !enforces).find_map(|enforces| {
-                let (causes, gaps) = (&causes, check::gaps(&played.document, timeline));
+                let (causes, gaps) = (&causes, check::gaps(&played.document, playback));
                 let mut search = Search {
                     job: self,
                     played,
                     scenario,
-                    timeline,
+                    playback,
                     causes,
                     enforces,
                     known,
@@ -107,9 +107,9 @@ impl Job<'_> {
                 search.best.map(|(_, mend)| Mend { is_proven: search.is_complete, ..mend })
             })
         };
-        attempt(&played.scenario, &played.timeline).or_else(|| {
+        attempt(&played.scenario, &played.playback).or_else(|| {
             check::other_scenarios(&played.document, &played.scenario)
-                .find_map(|(scenario, timeline)| attempt(&scenario, &timeline))
+                .find_map(|(scenario, playback)| attempt(&scenario, &playback))
         })
     }
 }
@@ -146,7 +146,7 @@ impl Search<'_> {
         let is_near = |setting: &Setting| {
             setting.element().is_some_and(|id| blamed.iter().any(|&span| document[id].span().contains(span)))
         };
-        let settings = || schedule.changes.iter().map(|change| change.setting);
+        let settings = || schedule.moves.iter().map(|moved| moved.setting);
         let (near, mut branch): (Vec<_>, _) = (settings().filter(is_near).collect(), branch.clone());
         branch.locked.extend(if near.is_empty() { settings().collect() } else { near });
         self.explore(&branch);
@@ -158,12 +158,12 @@ impl Search<'_> {
         let (document, settings) = (&self.played.document, self.job.settings);
         let purpose = Purpose::Mend { causes: self.causes, locked, covers, uncovered, enforces: self.enforces };
         let schedule =
-            fit::mend(document, graph::lower(document, self.timeline, purpose, settings.grid), settings).ok()?;
+            fit::mend(document, graph::lower(document, self.playback, purpose, settings.grid), settings).ok()?;
         if !schedule.is_optimal {
             // Each further try could take the whole time limit again.
             (self.is_complete, self.tries) = (false, self.tries.min(TRIES.0 / 2));
         }
-        (!schedule.changes.is_empty() && (self.enforces || schedule.granted > 0)).then_some(schedule)
+        (!schedule.moves.is_empty() && (self.enforces || schedule.granted > 0)).then_some(schedule)
     }
 
     fn ways_to_cover(&mut self, gaps: &[Gap]) -> Vec<Vec<Cover>> {
@@ -182,7 +182,7 @@ impl Search<'_> {
     /// Writes the schedule, and checks the result.
     fn try_out(&self, schedule: &Schedule) -> Result<Mend, Harm> {
         let (job, document) = (self.job, &self.played.document);
-        let mut rewrites = edit::rewrites(document, &schedule.changes);
+        let mut rewrites = edit::rewrites(document, &schedule.moves);
         let changes = changes(document, &mut rewrites);
         let mut edits: Vec<_> = rewrites.into_iter().flat_map(|rewrite| rewrite.edits).collect();
         edits.sort_by_key(|edit| edit.span);
@@ -204,7 +204,7 @@ impl Search<'_> {
         let mut gaps = check::gaps(result, &replayed);
         gaps.retain(|gap| new_gaps.contains(&result[gap.subject].tag) && !self.blank_after.contains(&gap.before));
         if new.is_empty() && gaps.is_empty() && schedule.breach(&replayed).is_none() {
-            return Ok(Mend { edits, changes, is_proven: true, moves: schedule.changes.clone() });
+            return Ok(Mend { edits, changes, is_proven: true, moves: schedule.moves.clone() });
         }
         let places = |finding: &&Finding| {
             let spans = finding.labels.iter().map(|label| label.0).chain([finding.span]);

@@ -6,15 +6,15 @@ mod explicit;
 pub(crate) use self::clips::mend_clips;
 pub(crate) use self::explicit::explicit;
 use crate::base::{Edit, FileId, Span};
-use crate::model::{Change, Dialect, Document, Rewrite};
+use crate::model::{Dialect, Document, Move, Rewrite};
 use crate::parse::xml;
 use crate::{ncl, smil};
 
 /// How the document's dialect writes these changes.
-pub(crate) fn rewrites(document: &Document, changes: &[Change]) -> Vec<Rewrite> {
+pub(crate) fn rewrites(document: &Document, moves: &[Move]) -> Vec<Rewrite> {
     match document.dialect {
-        Dialect::Smil => smil::write(document, changes),
-        Dialect::Ncl => ncl::write(document, changes),
+        Dialect::Smil => smil::write(document, moves),
+        Dialect::Ncl => ncl::write(document, moves),
     }
 }
 

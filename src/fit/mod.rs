@@ -10,8 +10,8 @@ use petgraph::graph::EdgeIndex;
 use self::graph::{Purpose, Role, Shape, TemporalGraph};
 use self::problem::Units;
 use crate::base::{Code, Finding, Settings, Time};
-use crate::model::{Change, Document, ElementId};
-use crate::play::{Anchor, Timeline};
+use crate::model::{Document, ElementId, Move};
+use crate::play::{Anchor, Playback};
 use crate::tension::{self, Cost, Error, Method, Problem};
 
 /// Why there is no schedule.
@@ -25,7 +25,7 @@ pub(crate) enum Failure {
 /// A date for every event of a graph.
 pub(crate) struct Schedule {
     /// In the order of their settings.
-    pub changes: Vec<Change>,
+    pub moves: Vec<Move>,
     pub objective: f64,
     pub lower_bound: f64,
     pub is_optimal: bool,
@@ -40,7 +40,7 @@ impl Schedule {
     /// The schedule of a document in which nothing moves.
     pub fn unchanged() -> Self {
         Self {
-            changes: Vec::new(),
+            moves: Vec::new(),
             objective: 0.0,
             lower_bound: 0.0,
             is_optimal: true,
@@ -51,10 +51,10 @@ impl Schedule {
     }
 
     /// The first element that `timeline` does not play as scheduled: within a frame, one shift must map every date.
-    pub fn breach(&self, timeline: &Timeline) -> Option<ElementId> {
+    pub fn breach(&self, playback: &Playback) -> Option<ElementId> {
         let mut shifts: Vec<Option<(Anchor, Time)>> = vec![None; self.scales.len()];
         (0..).map(ElementId).zip(&self.points).find_map(|(id, points)| {
-            let plan = timeline.tracks.get(id.index()).and_then(|track| track.plan);
+            let plan = playback.presences.get(id.index()).and_then(|presence| presence.plan);
             let stamps = [plan.map(|plan| plan.begin), plan.and_then(|plan| plan.end)];
             let mut dated = points.iter().zip(stamps).filter_map(|(point, stamp)| Some(((*point)?, stamp)));
             let holds = dated.all(|((frame, date), stamp)| {
@@ -77,9 +77,9 @@ pub(crate) fn is_needed(document: &Document) -> bool {
 }
 
 /// Fits a document. With `only_feasibility`, any schedule will do.
-pub(crate) fn fit(document: &Document, timeline: &Timeline, settings: &Settings, only_feasibility: bool) -> Fit {
+pub(crate) fn fit(document: &Document, playback: &Playback, settings: &Settings, only_feasibility: bool) -> Fit {
     let attempt = |takes_fillers| {
-        let mut graph = graph::lower(document, timeline, Purpose::Fit { takes_fillers }, settings.grid);
+        let mut graph = graph::lower(document, playback, Purpose::Fit { takes_fillers }, settings.grid);
         let errors: Vec<_> = graph.findings.extract_if(.., |finding| finding.is_error()).collect();
         let solver = Solver::new(document, settings, settings.cost.unwrap_or_default());
         let solver = if only_feasibility { solver.for_feasibility() } else { solver };
@@ -230,7 +230,7 @@ impl<'a> Solver<'a> {
         if self.options.break_ties && graph.scales.iter().any(|&scale| scale > 1) {
             (units, solution) = self.round_repeats(graph, units, solution)?;
         }
-        let (mut changes, mut objective, mut granted) = (Vec::new(), 0.0, 0);
+        let (mut moves, mut objective, mut granted) = (Vec::new(), 0.0, 0);
         for index in graph.graph.edge_indices() {
             let (arc, to) = (&graph.graph[index], value_of(graph, index, units, &solution.dates).0);
             let Some(preference) = &arc.preference else { continue };
@@ -240,16 +240,16 @@ impl<'a> Solver<'a> {
             }
             objective += price(preference, self.options.cost, to);
             if let (Role::Elastic(setting), true) = (arc.role, to != preference.written) {
-                changes.push(Change { setting, from: preference.written, to });
+                moves.push(Move { setting, from: preference.written, to });
             }
         }
-        changes.sort_by_key(|change| change.setting);
+        moves.sort_by_key(|moved| moved.setting);
         let tidy = |cost: f64| format!("{cost:.9e}").parse().unwrap_or(cost);
         let date = |node: graph::Node| (graph.graph[node].frame, units.time(solution.dates[node.index()]));
         let points = graph.points.iter().map(|points| points.map(|node| node.map(date))).collect();
         let lower_bound = if is_optimal { objective } else { (objective - bound).max(0.0) };
         Ok(Schedule {
-            changes,
+            moves,
             objective: tidy(objective),
             lower_bound: tidy(lower_bound),
             is_optimal,

@@ -10,7 +10,7 @@ use super::diagnostics;
 use super::workspace::Snapshot;
 use crate::base::{Edit, Finding, Source, counted};
 use crate::compiler::{Analysis, Job, Mend};
-use crate::model::{Change, Document, Setting};
+use crate::model::{Document, Move, Setting};
 use crate::{Diagnostic, Error};
 
 pub(super) const QUICK_FIX: &str = "quickfix";
@@ -20,7 +20,7 @@ pub(super) const FIX_ALL: &str = "source.fixAll.elastime";
 const ALTERNATIVES: usize = 4;
 const FINDINGS: usize = 8;
 
-fn describe(document: &Document, change: &Change) -> String {
+fn describe(document: &Document, change: &Move) -> String {
     let is_less = change.to < change.from;
     let name = document.subject_of(change.setting).map_or("the action".into(), |id| document.name(id));
     match change.setting {

@@ -7,29 +7,29 @@ use super::workspace::Snapshot;
 use crate::base::quoted;
 use crate::compiler::{Job, Played};
 use crate::model::{Document, ElementId};
-use crate::play::{self, Silence, Track, Unroll};
+use crate::play::{self, Presence, Silence, Unroll};
 use crate::{Error, Time, fit};
 
 /// A document as written and, if fitting moves anything, as fitted.
 struct Both {
     written: Played,
-    fitted: Option<play::Timeline>,
+    fitted: Option<play::Playback>,
 }
 
 impl Both {
     fn new(job: &Job, path: &std::path::Path) -> Result<Option<Self>, Error> {
         let Ok(loaded) = job.load(job.read(path)?, true) else { return Ok(None) };
-        let timeline = play::play(&loaded.document, &loaded.scenario, Unroll::FirstCycle);
+        let playback = play::play(&loaded.document, &loaded.scenario, Unroll::FirstCycle);
         let fitted = fit::is_needed(&loaded.document)
             .then(|| job.load_sound(path).and_then(|loaded| job.fit(loaded)).ok())
             .flatten();
-        let fitted = fitted.and_then(|mut fitted| Some(fitted.analysis.documents.pop()?.timeline));
-        Ok(Some(Self { written: Played { document: loaded.document, scenario: loaded.scenario, timeline }, fitted }))
+        let fitted = fitted.and_then(|mut fitted| Some(fitted.analysis.documents.pop()?.playback));
+        Ok(Some(Self { written: Played { document: loaded.document, scenario: loaded.scenario, playback }, fitted }))
     }
 
     /// The element's times as written, and as fitted if those differ.
     fn times(&self, id: ElementId) -> (String, Option<String>) {
-        let written = describe(&self.written.document, &self.written.timeline[id]);
+        let written = describe(&self.written.document, &self.written.playback[id]);
         let fitted = self
             .fitted
             .as_ref()
@@ -39,9 +39,9 @@ impl Both {
     }
 }
 
-fn describe(document: &Document, track: &Track) -> String {
-    let Some(first) = track.intervals.first() else {
-        return if track.silence() == Some(Silence::Skipped) { "not chosen" } else { "never plays" }.into();
+fn describe(document: &Document, presence: &Presence) -> String {
+    let Some(first) = presence.intervals.first() else {
+        return if presence.silence() == Some(Silence::Skipped) { "not chosen" } else { "never plays" }.into();
     };
     let end = crate::Extent::of(first.begin.anchor, first.end, Time::ZERO);
     let anchor =
@@ -49,7 +49,7 @@ fn describe(document: &Document, track: &Track) -> String {
     format!(
         "{} to {end}{anchor}{}",
         first.begin.offset,
-        if track.continues || track.intervals.len() > 1 { ", and again" } else { "" }
+        if presence.continues || presence.intervals.len() > 1 { ", and again" } else { "" }
     )
 }
 
@@ -71,16 +71,16 @@ pub(super) fn inlay_hints(snapshot: &Snapshot, range: Range) -> Result<Value, Er
 pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Error> {
     snapshot.compiler.with_job(&snapshot.path, |job, path| {
         let Some(both) = Both::new(job, path)? else { return Ok(Value::Null) };
-        let Played { document, timeline, .. } = &both.written;
+        let Played { document, playback, .. } = &both.written;
         let cursor = snapshot.encoding.offset(&document.source.text, position);
         let is_under = |&id: &ElementId| document[id].tag.file == document.source.id && document[id].tag.range().contains(&cursor);
         let Some(id) = document.ids().find(is_under) else { return Ok(Value::Null) };
-        let length = |timeline: &play::Timeline| timeline[id].intervals.first().and_then(|first| first.length()).map_or(String::new(), |length| format!(", for {length}"));
+        let length = |playback: &play::Playback| playback[id].intervals.first().and_then(|first| first.length()).map_or(String::new(), |length| format!(", for {length}"));
         let (written, fitted) = both.times(id);
-        let mut lines = vec![format!("{}: {written}{}", document.name(id), length(timeline))];
-        lines.extend(fitted.zip(both.fitted.as_ref()).map(|(fitted, timeline)| format!("fitted: {fitted}{}", length(timeline))));
+        let mut lines = vec![format!("{}: {written}{}", document.name(id), length(playback))];
+        lines.extend(fitted.zip(both.fitted.as_ref()).map(|(fitted, playback)| format!("fitted: {fitted}{}", length(playback))));
         if fit::is_needed(document) {
-            let graph = fit::fit(document, timeline, job.settings, true).graph;
+            let graph = fit::fit(document, playback, job.settings, true).graph;
             let range = |(min, max): (Time, Option<Time>)| max.map_or(format!("{min} or more"), |max| format!("{min} to {max}"));
             let (declared, feasible) = (graph.ranges().remove(&id), fit::feasible_lengths(&graph, id, job.settings));
             lines.extend(declared.map(|declared| format!("may last {}", range(declared))));

@@ -34,8 +34,9 @@ impl Setting {
     }
 }
 
+/// A value that the optimiser has given another time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Change {
+pub(crate) struct Move {
     pub setting: Setting,
     pub from: Time,
     pub to: Time,

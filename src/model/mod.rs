@@ -13,7 +13,7 @@ mod timing;
 use std::sync::Arc;
 
 pub(crate) use self::annotation::{Allen, Annotation, Constraint, Demand, Point, is_fixed};
-pub(crate) use self::change::{Change, Rewrite, Setting};
+pub(crate) use self::change::{Move, Rewrite, Setting};
 pub(crate) use self::condition::{Comparison, Scenario, Test};
 pub(crate) use self::element::{Clip, Duration, Element, Kind};
 pub(crate) use self::link::{Action, Cue, Event, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb};

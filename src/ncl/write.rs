@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use crate::base::{Edit, Span, Time};
-use crate::model::{Change, Document, ElementId, Rewrite, Setting};
+use crate::model::{Document, ElementId, Move, Rewrite, Setting};
 use crate::parse::xml;
 
-pub(crate) fn write(document: &Document, changes: &[Change]) -> Vec<Rewrite> {
+pub(crate) fn write(document: &Document, moves: &[Move]) -> Vec<Rewrite> {
     let mut uses = FxHashMap::<Span, u32>::default();
     document
         .elements
@@ -17,7 +17,7 @@ pub(crate) fn write(document: &Document, changes: &[Change]) -> Vec<Rewrite> {
         .filter_map(|element| element.duration)
         .for_each(|duration| *uses.entry(duration.span).or_default() += 1);
     let (mut rewrites, mut recast) = (Vec::new(), BTreeMap::<usize, Vec<(usize, Time)>>::new());
-    for &Change { setting, to, .. } in changes {
+    for &Move { setting, to, .. } in moves {
         match setting {
             Setting::Length(id) => rewrites.push(duration(document, id, to, &uses)),
             Setting::AreaBegin(id) | Setting::AreaEnd(id) => {

@@ -3,11 +3,13 @@
 //! It shares no logic with the optimiser, so replaying a fitted document is a real check on it.
 
 mod causal;
-mod timeline;
+mod playback;
 mod tree;
 
-pub(crate) use self::causal::{Amount, Cause, Quirk, Record, RecordId, Trace};
-pub(crate) use self::timeline::{Anchor, Cutter, Fate, Fault, Interval, Limit, Plan, Silence, Stamp, Timeline, Track};
+pub(crate) use self::causal::{Cause, Quirk, Record, RecordId, Separation, Trace};
+pub(crate) use self::playback::{
+    Anchor, Cutter, Fate, Fault, Interval, Limit, Plan, Playback, Presence, Silence, Stamp,
+};
 pub(crate) use self::tree::{Resolved, resolve};
 use crate::model::{Dialect, Document, Scenario};
 
@@ -20,7 +22,7 @@ pub(crate) enum Unroll {
     Finite,
 }
 
-pub(crate) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Timeline {
+pub(crate) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Playback {
     match document.dialect {
         Dialect::Smil => tree::play(document, scenario, unroll),
         Dialect::Ncl => causal::play(document, scenario, None),
@@ -28,6 +30,6 @@ pub(crate) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> 
 }
 
 /// Plays a document of links with one of Ginga's departures from the standard.
-pub(crate) fn play_with_quirk(document: &Document, scenario: &Scenario, quirk: Quirk) -> Timeline {
+pub(crate) fn play_with_quirk(document: &Document, scenario: &Scenario, quirk: Quirk) -> Playback {
     causal::play(document, scenario, Some(quirk))
 }

@@ -6,15 +6,14 @@
 use smallvec::smallvec;
 
 use crate::base::{Decimal, Ratio, Span, Time};
-use crate::model::{Base, Change, Document, ElementId, Fill, Kind, Rewrite, Setting, Trigger, Written};
+use crate::model::{Base, Document, ElementId, Fill, Kind, Move, Rewrite, Setting, Trigger, Written};
 use crate::parse::xml;
 
-/// The changes must be in order of their settings.
-pub(crate) fn write(document: &Document, changes: &[Change]) -> Vec<Rewrite> {
-    let new_value =
-        |setting| changes.binary_search_by_key(&setting, |change| change.setting).ok().map(|at| changes[at].to);
-    let mut rewrites = Vec::with_capacity(changes.len());
-    for &Change { setting, to, .. } in changes {
+/// The moves must be in order of their settings.
+pub(crate) fn write(document: &Document, moves: &[Move]) -> Vec<Rewrite> {
+    let new_value = |setting| moves.binary_search_by_key(&setting, |moved| moved.setting).ok().map(|at| moves[at].to);
+    let mut rewrites = Vec::with_capacity(moves.len());
+    for &Move { setting, to, .. } in moves {
         let Some(id) = setting.element() else { continue };
         let (element, timing) = (&document[id], document[id].timing());
         // A length that `end` gives moves with the begin.

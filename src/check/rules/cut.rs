@@ -35,10 +35,10 @@ struct Sufferers {
 
 /// One finding for each value that cuts: `cut`, or else `never-plays`, or else `media-cut`.
 pub(super) fn check(context: &Context, holds_missed: &[bool], findings: &mut Vec<Finding>) {
-    let Context { document, timeline } = *context;
+    let Context { document, playback } = *context;
     let mut causes = BTreeMap::new();
     for id in document.ids() {
-        let Some(&(Fate::Cut(cutter, _) | Fate::Silent(Silence::TooLate(cutter, _)))) = timeline[id].fate.as_deref()
+        let Some(&(Fate::Cut(cutter, _) | Fate::Silent(Silence::TooLate(cutter, _)))) = playback[id].fate.as_deref()
         else {
             continue;
         };
@@ -53,8 +53,8 @@ pub(super) fn check(context: &Context, holds_missed: &[bool], findings: &mut Vec
             || !matches!(cutter.limit, Limit::Written | Limit::Stop)
             || matches!(element.kind, Kind::Area | Kind::Effect);
         let ends_at_once =
-            || timeline[cutter.element].intervals.first().and_then(|first| first.length()) == Some(Time::ZERO);
-        match timeline[id].fate.as_deref() {
+            || playback[cutter.element].intervals.first().and_then(|first| first.length()) == Some(Time::ZERO);
+        match playback[id].fate.as_deref() {
             Some(&Fate::Cut(_, lost))
                 if !is_meant && (element.written_length().is_some() || element.timing().replays()) =>
             {

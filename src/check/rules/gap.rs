@@ -1,7 +1,7 @@
 use super::{Context, Page};
 use crate::base::{Code, Finding, Time};
 use crate::model::{Annotation, Document, ElementId, Kind};
-use crate::play::{Anchor, Stamp, Timeline};
+use crate::play::{Anchor, Playback, Stamp};
 
 pub(super) const PAGE: Page = Page {
     what: "For a while nothing is seen or heard. Timers, `el:delay` and `el:pause=\"allow\"` are pauses that are \
@@ -25,9 +25,9 @@ pub(crate) struct Gap {
     to: Time,
 }
 
-pub(super) fn check(&Context { document, timeline }: &Context, findings: &mut Vec<Finding>) {
+pub(super) fn check(&Context { document, playback }: &Context, findings: &mut Vec<Finding>) {
     for Gap { after, subject, from, to, .. } in
-        gaps(document, timeline).into_iter().filter(|gap| gap.subject != ElementId::ROOT)
+        gaps(document, playback).into_iter().filter(|gap| gap.subject != ElementId::ROOT)
     {
         let (place, name) = (if subject == after { "before" } else { "after" }, document.name(subject));
         let message = format!("nothing plays for {} {place} {name}, from {from} to {to}", to - from);
@@ -36,16 +36,16 @@ pub(super) fn check(&Context { document, timeline }: &Context, findings: &mut Ve
 }
 
 /// The gaps that are not plainly meant, in the part of the main timeline whose times are known.
-pub(crate) fn gaps(document: &Document, timeline: &Timeline) -> Vec<Gap> {
+pub(crate) fn gaps(document: &Document, playback: &Playback) -> Vec<Gap> {
     let known = |stamp: Stamp| (stamp.anchor == Anchor::Start).then_some(stamp.offset);
-    let mut horizon = timeline.end().and_then(known).unwrap_or(Time::SATURATED);
+    let mut horizon = playback.end().and_then(known).unwrap_or(Time::SATURATED);
     let mut covered: Vec<(Time, Time, ElementId)> = Vec::new();
     for id in document.ids() {
-        let (element, track) = (&document[id], &timeline[id]);
+        let (element, presence) = (&document[id], &playback[id]);
         let allows_pause =
             element.annotations.iter().any(|annotation| annotation.value == Annotation::AllowPause(true));
-        let parent_begin = || timeline[element.parent].intervals.first().and_then(|first| known(first.begin));
-        for interval in &track.intervals {
+        let parent_begin = || playback[element.parent].intervals.first().and_then(|first| known(first.begin));
+        for interval in &presence.intervals {
             let (begin, until) =
                 (known(interval.begin), interval.shown_until.and_then(known).unwrap_or(Time::SATURATED));
             match begin {
@@ -62,14 +62,14 @@ pub(crate) fn gaps(document: &Document, timeline: &Timeline) -> Vec<Gap> {
                 _ => {}
             }
         }
-        let last = track.intervals.last().and_then(|last| last.shown_until.and_then(known));
+        let last = presence.intervals.last().and_then(|last| last.shown_until.and_then(known));
         // Later turns of a repeat are not listed, and are like the first.
-        let later_turns = track
+        let later_turns = presence
             .plan
             .and_then(|plan| Some((known(plan.begin)? + plan.cycle?, last.unwrap_or(Time::SATURATED))))
             .filter(|_| element.timing().replays());
         covered.extend(later_turns.map(|(from, until)| (from, until, id)));
-        if track.continues && track.plan.is_some_and(|plan| !plan.is_only || timeline.trace.is_some()) {
+        if presence.continues && presence.plan.is_some_and(|plan| !plan.is_only || playback.trace.is_some()) {
             horizon = horizon.min(last.unwrap_or(horizon));
         }
     }
@@ -84,7 +84,7 @@ pub(crate) fn gaps(document: &Document, timeline: &Timeline) -> Vec<Gap> {
         .flat_map(|action| &action.target)
         .collect();
     let (mut reached, mut before, mut gaps) = (Time::ZERO, None, Vec::new());
-    let ending = timeline.end().and_then(known).map(|end| (end, end, ElementId::ROOT));
+    let ending = playback.end().and_then(known).map(|end| (end, end, ElementId::ROOT));
     for (begin, until, id) in covered.into_iter().chain(ending).take_while(|&(begin, ..)| begin <= horizon) {
         if begin > reached && !is_wanted(id) && !delayed.contains(&id) {
             let subject =

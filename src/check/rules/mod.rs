@@ -43,7 +43,7 @@ pub(super) fn check_timeline(context: &Context, findings: &mut Vec<Finding>, uns
     zero_duration::check(context, &in_empty_loop, findings);
     gap::check(context, findings);
     too_long::check(context, findings);
-    if context.timeline.tracks.iter().any(|track| track.fate.is_some()) || context.timeline.trace.is_some() {
+    if context.playback.presences.iter().any(|presence| presence.fate.is_some()) || context.playback.trace.is_some() {
         let holds_missed = context.document.holds(|id| context.is_missed(id));
         cut::check(context, &holds_missed, findings);
         never_plays::check(context, &holds_missed, findings, unstarted);

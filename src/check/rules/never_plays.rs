@@ -33,14 +33,14 @@ pub(super) fn check(
     findings: &mut Vec<Finding>,
     unstarted: &mut Vec<(Subject, Finding)>,
 ) {
-    let Context { document, timeline } = *context;
+    let Context { document, playback } = *context;
     let never = |id: ElementId, why: String| {
         Finding::new(Code::NeverPlays, document[id].tag, format!("{} never plays: {why}", document.name(id)))
     };
     let mut behind_endless = BTreeMap::<ElementId, Vec<ElementId>>::new();
     for id in document.ids().filter(|id| holds_missed[id.index()]) {
         let timing = document[id].timing();
-        match timeline[id].silence() {
+        match playback[id].silence() {
             // A fallback that is scheduled for the same hours as what outranks it is there in case that fails.
             Some(Silence::Excluded(_))
                 if timing.begin.iter().any(|begin| matches!(begin.value.base, Base::External(_))) => {}
@@ -64,7 +64,7 @@ pub(super) fn check(
             .fold(finding, |finding, &id| finding.label(document[id].tag, "this never plays either"));
         findings.push(finding.help("give it an end, or put them side by side in a `par`"));
     }
-    if timeline.trace.is_some() && !document.links.iter().any(|link| link.is_port && link.context == ElementId::ROOT) {
+    if playback.trace.is_some() && !document.links.iter().any(|link| link.is_port && link.context == ElementId::ROOT) {
         let finding =
             Finding::new(Code::NeverPlays, document[ElementId::ROOT].tag, "nothing plays, since the body has no port");
         let is_reported = document.text(document[ElementId::ROOT].span()).contains("<port");
@@ -78,9 +78,9 @@ pub(super) fn check(
 
 /// What could start each element that does not play.
 fn causes(context: &Context) -> FxHashMap<ElementId, Vec<Cause>> {
-    let Context { document, timeline } = *context;
+    let Context { document, playback } = *context;
     let mut causes = FxHashMap::<_, Vec<_>>::default();
-    for id in document.ids().filter(|&id| timeline[id].intervals.is_empty()) {
+    for id in document.ids().filter(|&id| playback[id].intervals.is_empty()) {
         for trigger in &document[id].timing().begin {
             if let Base::Element { id: source, edge, .. } = trigger.value.base {
                 causes
@@ -101,7 +101,7 @@ fn causes(context: &Context) -> FxHashMap<ElementId, Vec<Cause>> {
             // Starting something wakes the contexts between it and the link.
             for id in std::iter::once(target)
                 .chain(document.ancestors(target))
-                .take_while(|&id| timeline[id].intervals.is_empty())
+                .take_while(|&id| playback[id].intervals.is_empty())
             {
                 let sources = link.triggers.iter().flat_map(|trigger| {
                     trigger.target.iter().map(|&source| {
@@ -117,13 +117,13 @@ fn causes(context: &Context) -> FxHashMap<ElementId, Vec<Cause>> {
 
 /// Reports the elements at the root of each chain of waiting. Returns the links that those findings name.
 fn check_waits(context: &Context, holds_missed: &[bool], unstarted: &mut Vec<(Subject, Finding)>) -> FxHashSet<Span> {
-    let Context { document, timeline } = *context;
-    let (causes, is_silent) = (causes(context), |id: ElementId| timeline[id].intervals.is_empty());
+    let Context { document, playback } = *context;
+    let (causes, is_silent) = (causes(context), |id: ElementId| playback[id].intervals.is_empty());
     let mut waits = DiGraphMap::<ElementId, (), rustc_hash::FxBuildHasher>::default();
     let mut previous = FxHashMap::default();
     for id in document.ids().filter(|&id| is_silent(id)) {
         let (parent, before) = (document[id].parent, previous.insert(document[id].parent, id));
-        match timeline[id].silence() {
+        match playback[id].silence() {
             Some(Silence::Unstarted) => _ = waits.add_node(id),
             Some(Silence::Inherited) => {
                 _ = waits.add_edge(id, if is_silent(parent) { parent } else { before.unwrap_or(parent) }, ())
@@ -156,7 +156,7 @@ fn check_waits(context: &Context, holds_missed: &[bool], unstarted: &mut Vec<(Su
         let waiting: Vec<_> = component
             .iter()
             .copied()
-            .filter(|&id| timeline[id].silence() == Some(Silence::Unstarted) && document[id].kind != Kind::Area)
+            .filter(|&id| playback[id].silence() == Some(Silence::Unstarted) && document[id].kind != Kind::Area)
             .collect();
         let Some(&id) = waiting.first().filter(|_| is_root_cause && !component.iter().any(is_excused)) else {
             continue;
@@ -169,7 +169,7 @@ fn check_waits(context: &Context, holds_missed: &[bool], unstarted: &mut Vec<(Su
             continue;
         }
         let waits_on_live = own_causes.clone().flat_map(|cause| &cause.sources).any(|source| !is_silent(source.0));
-        if !waits_on_live && (waiting.len() > 1 || (timeline.trace.is_none() && own_causes.clone().next().is_some())) {
+        if !waits_on_live && (waiting.len() > 1 || (playback.trace.is_none() && own_causes.clone().next().is_some())) {
             unstarted.push((
                 Subject::Element(id),
                 timing_cycle::closed(document, &waiting, own_causes.map(|cause| cause.span)),
@@ -182,13 +182,13 @@ fn check_waits(context: &Context, holds_missed: &[bool], unstarted: &mut Vec<(Su
 }
 
 fn unstarted_finding(context: &Context, id: ElementId, causes: Vec<&Cause>) -> Finding {
-    let Context { document, timeline } = *context;
+    let Context { document, playback } = *context;
     let is_endless = |&&(source, at_end): &&(ElementId, bool)| {
-        at_end && timeline[source].intervals.last().is_some_and(|last| last.end.is_none())
+        at_end && playback[source].intervals.last().is_some_and(|last| last.end.is_none())
     };
     let endless = causes.iter().flat_map(|cause| &cause.sources).find(is_endless).map(|source| source.0);
-    let is_live = causes.iter().flat_map(|cause| &cause.sources).any(|source| !timeline[source.0].intervals.is_empty());
-    let (why, help) = match (endless, timeline.trace.is_some()) {
+    let is_live = causes.iter().flat_map(|cause| &cause.sources).any(|source| !playback[source.0].intervals.is_empty());
+    let (why, help) = match (endless, playback.trace.is_some()) {
         (Some(source), _) => {
             (format!("it waits for the end of {}, which never ends", document.name(source)), "give that a duration")
         }
@@ -209,14 +209,14 @@ fn unstarted_finding(context: &Context, id: ElementId, causes: Vec<&Cause>) -> F
 
 /// Reports links whose objects all play, and yet never do what the link waits for.
 fn check_links(context: &Context, named: &FxHashSet<Span>, unstarted: &mut Vec<(Subject, Finding)>) {
-    let Context { document, timeline } = *context;
-    let Some(trace) = timeline.trace.as_ref().filter(|_| timeline.faults.is_empty() && document.doubtful.is_empty())
+    let Context { document, playback } = *context;
+    let Some(trace) = playback.trace.as_ref().filter(|_| playback.faults.is_empty() && document.doubtful.is_empty())
     else {
         return;
     };
     let is_live = |link: &Link| {
         let plays = |id: &ElementId| {
-            !timeline[*id].intervals.is_empty()
+            !playback[*id].intervals.is_empty()
                 && super::beyond_media::check(document, *id).or(super::clip_empty::check(document, *id)).is_none()
         };
         link.triggers.iter().all(|trigger| trigger.event == Event::Presentation && trigger.target.iter().any(plays))
@@ -233,7 +233,7 @@ fn check_links(context: &Context, named: &FxHashSet<Span>, unstarted: &mut Vec<(
             continue;
         };
         let has_happened = trigger.transition == Transition::Stops
-            && timeline[source].intervals.iter().any(|interval| interval.end.is_some());
+            && playback[source].intervals.iter().any(|interval| interval.end.is_some());
         let verb = ["never begins", "never ends", "is never aborted", "is never paused", "is never resumed"]
             [trigger.transition as usize];
         let why =

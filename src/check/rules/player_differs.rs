@@ -2,7 +2,7 @@ use super::{Context, Page};
 use crate::base::{Code, Edit, Finding, Player, Span, Time, quoted};
 use crate::model::{Base, Dialect, Document, ElementId, EndSync, Kind, Scenario};
 use crate::parse::xml;
-use crate::play::{self, Quirk, Timeline};
+use crate::play::{self, Playback, Quirk};
 
 pub(super) const PAGE: Page = Page {
     what: "The player named by `--player` will not play this as the standard says. For `ginga`, a departure is \
@@ -123,13 +123,13 @@ fn describe(quirk: Quirk) -> &'static str {
 
 /// The departures of these kinds that change the timeline.
 fn departures(
-    &Context { document, timeline }: &Context,
+    &Context { document, playback }: &Context,
     scenario: &Scenario,
     counts: fn(Quirk) -> bool,
 ) -> Vec<Finding> {
     let finding = |&(quirk, span): &(Quirk, Span)| {
         let theirs = play::play_with_quirk(document, scenario, quirk);
-        let mut changed = document.ids().filter(|&id| theirs[id].intervals != timeline[id].intervals);
+        let mut changed = document.ids().filter(|&id| theirs[id].intervals != playback[id].intervals);
         let id = changed.clone().find(|&id| !document[id].kind.is_container()).or_else(|| changed.next())?;
         let finding = differs(span, format!("Ginga {}", describe(quirk)));
         Some(if document[id].tag == span {
@@ -138,7 +138,7 @@ fn departures(
             finding.label(document[id].tag, "so this plays otherwise")
         })
     };
-    timeline
+    playback
         .trace
         .iter()
         .flat_map(|trace| &trace.departures)
@@ -148,8 +148,8 @@ fn departures(
 }
 
 /// `build` says this unasked, since it may have written the delay itself.
-pub(crate) fn delays_that_ginga_loses(document: &Document, scenario: &Scenario, timeline: &Timeline) -> Vec<Finding> {
-    departures(&Context { document, timeline }, scenario, |quirk| quirk == Quirk::DelayedActionLost)
+pub(crate) fn delays_that_ginga_loses(document: &Document, scenario: &Scenario, playback: &Playback) -> Vec<Finding> {
+    departures(&Context { document, playback }, scenario, |quirk| quirk == Quirk::DelayedActionLost)
 }
 
 fn ginga(context: &Context, scenario: &Scenario, findings: &mut Vec<Finding>) {

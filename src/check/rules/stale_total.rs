@@ -2,7 +2,7 @@ use super::Page;
 use crate::base::{Code, Edit, Finding, Time};
 use crate::model::{Document, ElementId, Kind, Written};
 use crate::parse::syntax::Style;
-use crate::play::Timeline;
+use crate::play::Playback;
 
 pub(super) const PAGE: Page = Page {
     what: "A length that a narrated book declares is not what its clips add up to. Reading systems show these \
@@ -18,8 +18,8 @@ pub(super) const PAGE: Page = Page {
 const FINEST: Time = Time::MILLISECOND;
 
 /// How long the content of an element plays, if that is known and is narrated by audio.
-pub(crate) fn length_of(document: &Document, timeline: &Timeline, id: ElementId) -> Option<Time> {
-    timeline[id].plan?.cycle.filter(|_| document.subtree(id).any(|inner| document[inner].kind == Kind::Audio))
+pub(crate) fn length_of(document: &Document, playback: &Playback, id: ElementId) -> Option<Time> {
+    playback[id].plan?.cycle.filter(|_| document.subtree(id).any(|inner| document[inner].kind == Kind::Audio))
 }
 
 /// Compares a declared total, written as `text`, with the truth. With `may_add_digits`, the mend is exact.

@@ -37,8 +37,8 @@ pub(super) fn closed(document: &Document, members: &[ElementId], waits: impl Ite
 
 /// Reports loops that take no time. Returns, for each element, whether it is in one; or nothing if none is.
 pub(super) fn check_loops(context: &Context, findings: &mut Vec<Finding>) -> Vec<bool> {
-    let Context { document, timeline } = *context;
-    for fault in &timeline.faults {
+    let Context { document, playback } = *context;
+    for fault in &playback.faults {
         if let Fault::ZeroTimeLoop(link) = *fault {
             let finding =
                 Finding::new(Code::TimingCycle, link, "this link sets itself off again with no time passing, for ever");
@@ -46,14 +46,14 @@ pub(super) fn check_loops(context: &Context, findings: &mut Vec<Finding>) -> Vec
         }
     }
     let is_instant =
-        |id: ElementId| timeline[id].intervals.first().is_some_and(|first| first.length() == Some(Time::ZERO));
+        |id: ElementId| playback[id].intervals.first().is_some_and(|first| first.length() == Some(Time::ZERO));
     // An element that is begun again at the very moment that it began has only the one interval.
     let restarts_at_once = |id: ElementId| {
         let begins = &document[id].timing().begin;
         let is_echo = |source: ElementId| {
             source >= id
                 && is_instant(source)
-                && timeline[source].intervals[0].begin == timeline[id].intervals[0].begin
+                && playback[source].intervals[0].begin == playback[id].intervals[0].begin
                 && (source == id
                     || document[source]
                         .timing()
@@ -66,14 +66,14 @@ pub(super) fn check_loops(context: &Context, findings: &mut Vec<Finding>) -> Vec
     let (mut is_inside, mut next) = (Vec::new(), 0);
     for id in document.ids().filter(|&id| document[id].timing.is_some()) {
         let is_empty = document[id].timing().loops_for_ever()
-            && timeline[id].plan.is_some_and(|plan| plan.cycle == Some(Time::ZERO));
+            && playback[id].plan.is_some_and(|plan| plan.cycle == Some(Time::ZERO));
         if id.0 < next || !(is_empty || restarts_at_once(id)) {
             continue;
         }
         next = document[id].after;
         let Some(still) = document
             .subtree(id)
-            .find(|&inner| document[inner].kind.is_still() && !timeline[inner].intervals.is_empty())
+            .find(|&inner| document[inner].kind.is_still() && !playback[inner].intervals.is_empty())
         else {
             continue;
         };

@@ -5,9 +5,9 @@ use crate::base::{Code, Finding, Time};
 use crate::model::ElementId;
 
 /// Reports the innermost element that reaches the limit, as the others reach it through that one.
-pub(super) fn check(&Context { document, timeline }: &Context, findings: &mut Vec<Finding>) {
+pub(super) fn check(&Context { document, playback }: &Context, findings: &mut Vec<Finding>) {
     let reaches_limit = |&id: &ElementId| {
-        let plan = timeline[id].plan;
+        let plan = playback[id].plan;
         plan.is_some_and(|plan| {
             plan.begin.offset < Time::SATURATED && plan.end.is_some_and(|end| end.offset == Time::SATURATED)
         })

@@ -13,7 +13,7 @@ pub(super) const PAGE: Page = Page {
 };
 
 pub(super) fn check(context: &Context, in_empty_loop: &[bool], findings: &mut Vec<Finding>) {
-    let Context { document, timeline } = *context;
+    let Context { document, playback } = *context;
     // A narration's text is in view all along; its element only says which part is being read.
     if document.is_narration {
         return;
@@ -23,11 +23,11 @@ pub(super) fn check(context: &Context, in_empty_loop: &[bool], findings: &mut Ve
         is_template[document[id].parent.index()] = document[document[id].parent].kind == Kind::Par;
     }
     let is_unseen = |&id: &ElementId| {
-        let (element, intervals) = (&document[id], &timeline[id].intervals);
+        let (element, intervals) = (&document[id], &playback[id].intervals);
         let is_still = (element.kind == Kind::Image || element.kind == Kind::Text)
             && (element.medium.is_some() || matches!(document.tag_name(id), "smilText" | "brush"));
         // Where a link or another element's event ends it, that is the cause. Beside an empty container it is a template.
-        let is_own_doing = || match timeline.trace {
+        let is_own_doing = || match playback.trace {
             Some(_) => element.fixed_duration().is_some_and(|duration| duration.value == Time::ZERO),
             None => {
                 element.timing().end.iter().all(|end| end.value.base == Base::Implicit)

@@ -8,14 +8,14 @@ use super::elastic::{Room, asks_for_fit, declares_elasticity};
 use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph};
 use crate::base::{Code, Finding, Span, Time};
 use crate::model::{Document, ElementId, Setting};
-use crate::play::{Anchor, Timeline};
+use crate::play::{Anchor, Playback};
 
 /// The least and the greatest distance; `None` is open.
 pub(super) type Bounds = (Option<Time>, Option<Time>);
 
 pub(super) struct Builder<'a> {
     pub document: &'a Document,
-    pub timeline: &'a Timeline,
+    pub playback: &'a Playback,
     pub purpose: Purpose<'a>,
     pub grid: Time,
     pub stills_are_elastic: bool,
@@ -34,7 +34,7 @@ pub(super) struct Cycle {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(document: &'a Document, timeline: &'a Timeline, purpose: Purpose<'a>, grid: Time) -> Self {
+    pub fn new(document: &'a Document, playback: &'a Playback, purpose: Purpose<'a>, grid: Time) -> Self {
         let stills_are_elastic =
             matches!(purpose, Purpose::Fit { .. }) && asks_for_fit(document) && !declares_elasticity(document);
         let count = document.elements.len();
@@ -43,7 +43,7 @@ impl<'a> Builder<'a> {
             points: vec![[None; 2]; count],
             ..TemporalGraph::default()
         };
-        Self { document, timeline, purpose, grid, stills_are_elastic, graph, origins: FxHashMap::default() }
+        Self { document, playback, purpose, grid, stills_are_elastic, graph, origins: FxHashMap::default() }
     }
 
     pub fn finish(self) -> TemporalGraph {

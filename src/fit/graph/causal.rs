@@ -10,7 +10,7 @@ use super::elastic::{Declared, Room};
 use super::{Node, Role};
 use crate::base::Time;
 use crate::model::{ElementId, Kind, Setting, Verb};
-use crate::play::{Amount, Cause, RecordId, Trace};
+use crate::play::{Cause, RecordId, Separation, Trace};
 
 /// A stop that is more steps than this after an end is taken to follow from it.
 const MAX_CAUSAL_STEPS: usize = 2000;
@@ -20,17 +20,17 @@ struct Lowering<'b, 'a> {
     trace: &'b Trace,
     /// `None` for what belongs to a later turn of a loop.
     nodes: Vec<Option<Node>>,
-    uses: FxHashMap<Amount, u32>,
+    uses: FxHashMap<Separation, u32>,
     /// The nodes of area times by where they are measured from: a seek and a mark may be the same value.
-    marks: FxHashMap<(Amount, Node), Node>,
+    marks: FxHashMap<(Separation, Node), Node>,
 }
 
 pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Vec<Cycle> {
     let (is_echo, closures) = echoes(trace);
     let mut uses = FxHashMap::default();
     for (record, _) in trace.records.iter().zip(&is_echo).filter(|(_, is_echo)| !**is_echo) {
-        if let Cause::After(amount) | Cause::Before(amount) = record.cause {
-            *uses.entry(amount).or_default() += 1;
+        if let Cause::After(separation) | Cause::Before(separation) = record.cause {
+            *uses.entry(separation).or_default() += 1;
         }
     }
     let mut lowering =
@@ -87,14 +87,14 @@ impl Lowering<'_, '_> {
         match &record.cause {
             Cause::Unknown => self.builder.fresh(),
             Cause::Same => self.known(record.parent),
-            Cause::After(amount) => {
+            Cause::After(separation) => {
                 let from = self.known(record.parent);
-                self.after(from, *amount, time)
+                self.after(from, *separation, time)
             }
-            Cause::Before(amount) => {
+            Cause::Before(separation) => {
                 let to = self.known(record.parent);
                 let from = self.builder.node_after(to, time);
-                self.join(from, to, *amount, -time);
+                self.join(from, to, *separation, -time);
                 from
             }
             Cause::Latest(records) => {
@@ -105,18 +105,18 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn room(&mut self, amount: Amount, time: Time) -> Option<(Setting, Room)> {
+    fn room(&mut self, separation: Separation, time: Time) -> Option<(Setting, Room)> {
         let document = self.builder.document;
         // One value cannot be two arcs, since they could then differ.
-        let is_single = self.uses[&amount] == 1;
+        let is_single = self.uses[&separation] == 1;
         let area_room = |builder: &Builder, setting, id: ElementId| {
             builder
                 .offset_room(setting, &Declared::of(document, id), Some(time))
                 .filter(|_| !document[id].is_shared)
                 .map(|room| (setting, room))
         };
-        match amount {
-            Amount::Length(id) if !is_single => {
+        match separation {
+            Separation::Length(id) if !is_single => {
                 if let Some(span) = Declared::of(document, id)
                     .shaped_at
                     .filter(|&span| document[id].tag.contains(span) && !self.builder.is_mending())
@@ -129,22 +129,22 @@ impl Lowering<'_, '_> {
                 None
             }
             _ if !is_single => None,
-            Amount::Length(id) => self.builder.length_room(id, Some(time)).map(|room| (Setting::Length(id), room)),
-            Amount::AreaBegin(id) => area_room(self.builder, Setting::AreaBegin(id), id),
-            Amount::AreaEnd(id) if self.builder.is_mending() => self
+            Separation::Length(id) => self.builder.length_room(id, Some(time)).map(|room| (Setting::Length(id), room)),
+            Separation::AreaBegin(id) => area_room(self.builder, Setting::AreaBegin(id), id),
+            Separation::AreaEnd(id) if self.builder.is_mending() => self
                 .builder
                 .offset_room(Setting::AreaEnd(id), &Declared::of(document, id).without_delay(), Some(time))
                 .filter(|_| !document[id].is_shared)
                 .map(|room| (Setting::AreaEnd(id), room)),
-            Amount::AreaEnd(id) => self.area_end_room(id, time),
-            Amount::Delay(index) => {
+            Separation::AreaEnd(id) => self.area_end_room(id, time),
+            Separation::Delay(index) => {
                 let (action, setting) = (&document.actions[index as usize], Setting::Delay(index));
                 self.builder
                     .offset_room(setting, &Declared::new(&action.annotations, action.tag), Some(time))
                     .filter(|_| !action.is_shared)
                     .map(|room| (setting, room))
             }
-            Amount::Fixed(..) => None,
+            Separation::Fixed(..) => None,
         }
     }
 
@@ -155,34 +155,37 @@ impl Lowering<'_, '_> {
             .then(|| (Setting::AreaEnd(id), Room::free(time)))
     }
 
-    fn after(&mut self, from: Node, amount: Amount, time: Time) -> Node {
-        if let Some(&known) = self.marks.get(&(amount, from)) {
+    fn after(&mut self, from: Node, separation: Separation, time: Time) -> Node {
+        if let Some(&known) = self.marks.get(&(separation, from)) {
             return known;
         }
         let to = self.builder.node_after(from, time);
-        self.join(from, to, amount, time);
+        self.join(from, to, separation, time);
         to
     }
 
-    fn join(&mut self, from: Node, to: Node, amount: Amount, time: Time) {
+    fn join(&mut self, from: Node, to: Node, separation: Separation, time: Time) {
         let document = self.builder.document;
-        let (role, span) = match amount {
-            Amount::Fixed(_, span) => (Role::Offset(None), span),
-            Amount::Length(id) => {
+        let (role, span) = match separation {
+            Separation::Fixed(_, span) => (Role::Offset(None), span),
+            Separation::Length(id) => {
                 (Role::Length(id), document[id].duration.map_or(document[id].tag, |duration| duration.span))
             }
-            Amount::AreaBegin(id) | Amount::AreaEnd(id) => {
-                self.marks.insert((amount, from), to);
-                let boundary =
-                    if amount == Amount::AreaBegin(id) { document[id].clip().begin } else { document[id].clip().end };
+            Separation::AreaBegin(id) | Separation::AreaEnd(id) => {
+                self.marks.insert((separation, from), to);
+                let boundary = if separation == Separation::AreaBegin(id) {
+                    document[id].clip().begin
+                } else {
+                    document[id].clip().end
+                };
                 (Role::Offset(Some(id)), boundary.map_or(document[id].tag, |boundary| boundary.span))
             }
-            Amount::Delay(action) => (
+            Separation::Delay(action) => (
                 Role::Offset(document.actions[action as usize].target.first().copied()),
                 document.actions[action as usize].tag,
             ),
         };
-        match self.room(amount, time) {
+        match self.room(separation, time) {
             Some((setting, room)) => self.builder.elastic_between(from, to, setting, room, span),
             None => _ = self.builder.arc(from, to, role, span, (Some(time), Some(time))),
         }
@@ -326,7 +329,7 @@ impl Lowering<'_, '_> {
             .filter(|run| document[run.element].parent == id && run.earlier.is_none() && run.element != id)
         {
             let mut record = run.begin;
-            while let Cause::Same | Cause::After(Amount::Delay(_) | Amount::Fixed(..)) =
+            while let Cause::Same | Cause::After(Separation::Delay(_) | Separation::Fixed(..)) =
                 self.trace.records[record.index()].cause
             {
                 record = self.trace.records[record.index()].parent;
@@ -342,7 +345,7 @@ impl Lowering<'_, '_> {
             }
         }
         let is_certain = |child: &ElementId| {
-            self.builder.timeline[*child].plan.is_some_and(|plan| !plan.is_optional) && !leads_on.contains(child)
+            self.builder.playback[*child].plan.is_some_and(|plan| !plan.is_optional) && !leads_on.contains(child)
         };
         let ends: Vec<_> = document
             .children(id)

@@ -12,7 +12,7 @@ pub(super) const TOGETHER: Bounds = (Some(Time::ZERO), Some(Time::ZERO));
 impl Builder<'_> {
     pub fn declared_constraints(&mut self, cycles: &[Cycle]) {
         for Constraint { demand, span } in &self.document.constraints {
-            let is_silent = |&id: &ElementId| self.timeline[id].plan.is_none();
+            let is_silent = |&id: &ElementId| self.playback[id].plan.is_none();
             match *demand {
                 Demand::Total(min, max) => self.total((Some(min), Some(max)), cycles, *span),
                 // A relation starts nothing, and holds only if both sides play.
@@ -56,7 +56,7 @@ impl Builder<'_> {
     fn between(&mut self, from: Point, to: Point, bounds: Bounds, span: Span) {
         let nodes = self.graph.point(from).zip(self.graph.point(to));
         let never_comes = |point: Point| {
-            point.is_end && self.timeline[point.element].intervals.first().is_some_and(|first| first.end.is_none())
+            point.is_end && self.playback[point.element].intervals.first().is_some_and(|first| first.end.is_none())
         };
         let is_met = nodes.is_some_and(|(from, to)| self.demand(from, to, Role::Constraint, span, bounds))
             || (never_comes(to) && !never_comes(from) && bounds.1.is_none());
@@ -67,9 +67,9 @@ impl Builder<'_> {
 
     /// Reports a demand at `span` on points whose distance is not known.
     pub fn cannot_follow(&mut self, points: &[Point], at: Span, span: Span) {
-        let (document, timeline) = (self.document, self.timeline);
+        let (document, playback) = (self.document, self.playback);
         let stamp = |point: &Point| {
-            timeline[point.element].plan.and_then(|plan| if point.is_end { plan.end } else { Some(plan.begin) })
+            playback[point.element].plan.and_then(|plan| if point.is_end { plan.end } else { Some(plan.begin) })
         };
         let is_unknown_medium = |id: ElementId| {
             document[id].kind.is_continuous()
@@ -109,7 +109,7 @@ impl Builder<'_> {
     fn total(&mut self, bounds: Bounds, cycles: &[Cycle], span: Span) {
         let (root, tag) = (ElementId::ROOT, self.document[ElementId::ROOT].tag);
         let [begin, end] = self.graph.points[0];
-        let is_endless = end.is_none() || self.timeline.end().is_none_or(|end| end.anchor != Anchor::Start);
+        let is_endless = end.is_none() || self.playback.end().is_none_or(|end| end.anchor != Anchor::Start);
         if cycles.is_empty() || !is_endless {
             if !begin.zip(end).is_some_and(|(begin, end)| self.demand(begin, end, Role::Total(root), span, bounds)) {
                 self.cannot_follow(&Self::whole(root), tag, span);
@@ -125,7 +125,7 @@ impl Builder<'_> {
                 let inner: Vec<_> = self
                     .document
                     .subtree(element)
-                    .filter(|&id| self.timeline[id].plan.is_some_and(|plan| plan.end.is_some()))
+                    .filter(|&id| self.playback[id].plan.is_some_and(|plan| plan.end.is_some()))
                     .flat_map(Self::whole)
                     .collect();
                 self.cannot_follow(&inner, tag, span);

@@ -17,7 +17,7 @@ use self::builder::Builder;
 pub(crate) use self::elastic::{asks_for_fit, declares_elasticity};
 use crate::base::{Finding, Span, Time};
 use crate::model::{Document, ElementId, Point, Setting};
-use crate::play::Timeline;
+use crate::play::Playback;
 
 pub(crate) type Node = NodeIndex;
 
@@ -155,9 +155,9 @@ pub(crate) enum Purpose<'a> {
 }
 
 /// Lowers a document, given how it plays as written.
-pub(crate) fn lower(document: &Document, timeline: &Timeline, purpose: Purpose, grid: Time) -> TemporalGraph {
-    let mut builder = Builder::new(document, timeline, purpose, grid);
-    let cycles = match &timeline.trace {
+pub(crate) fn lower(document: &Document, playback: &Playback, purpose: Purpose, grid: Time) -> TemporalGraph {
+    let mut builder = Builder::new(document, playback, purpose, grid);
+    let cycles = match &playback.trace {
         Some(trace) => causal::lower(&mut builder, trace),
         None => tree::lower(&mut builder),
     };

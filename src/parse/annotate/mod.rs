@@ -73,7 +73,7 @@ impl Flags {
 }
 
 /// Whether a rule or a flag found anything in this document. Another document of the run may be what it is for.
-pub(crate) struct Usage {
+pub(crate) struct SelectorUse {
     pub is_used: bool,
     /// What to report if no document uses it.
     pub finding: Finding,
@@ -86,7 +86,7 @@ pub(crate) fn apply(
     config: &Config,
     flags: &Flags,
     findings: &mut Vec<Finding>,
-) -> Vec<Usage> {
+) -> Vec<SelectorUse> {
     document.ids().for_each(|id| findings.extend(misplaced(document, id)));
     let index = OnceCell::<FxHashMap<&str, Option<ElementId>>>::new();
     let resolve = |name: &str| {
@@ -114,7 +114,7 @@ pub(crate) fn apply(
         }
     };
     let (mut constraints, spans) = inline::elements(tree, document, &resolve, findings);
-    let (mut usages, mut rules) = (Vec::new(), Vec::new());
+    let (mut selectors, mut rules) = (Vec::new(), Vec::new());
     for entry in config.entries_for(&document.source.path) {
         let (fields, demand) = match &entry.content {
             Content::Rule { selector, annotations } => {
@@ -129,7 +129,7 @@ pub(crate) fn apply(
             _ => field.value.rsplit_once('.').is_some_and(|(id, _)| resolve(id).is_ok()),
         };
         let is_used = fields.iter().any(names_one);
-        usages.push(Usage {
+        selectors.push(SelectorUse {
             is_used,
             finding: Finding::new(Code::UnknownReference, entry.span, "no document has the ids that this names"),
         });
@@ -142,17 +142,17 @@ pub(crate) fn apply(
     document.annotation_spans = spans;
 
     for (selector, annotations) in rules.into_iter().rev() {
-        usages.push(apply_rule(document, selector, annotations, false));
+        selectors.push(apply_rule(document, selector, annotations, false));
     }
     for (selector, annotation) in &flags.rules {
-        let mut usage = apply_rule(document, selector, std::slice::from_ref(annotation), true);
+        let mut selector_use = apply_rule(document, selector, std::slice::from_ref(annotation), true);
         // Going on without the one element that a flag names would do what was not asked.
         if selector.value.starts_with('#') {
-            usage.finding.code = Code::InvalidAnnotation;
+            selector_use.finding.code = Code::InvalidAnnotation;
         }
-        usages.push(usage);
+        selectors.push(selector_use);
     }
-    usages
+    selectors
 }
 
 fn apply_rule(
@@ -160,7 +160,7 @@ fn apply_rule(
     selector: &Written<String>,
     annotations: &[Written<Annotation>],
     wins: bool,
-) -> Usage {
+) -> SelectorUse {
     let mut is_used = false;
     for id in document.ids() {
         if !selector::selects(&selector.value, document, id) {
@@ -183,7 +183,7 @@ fn apply_rule(
         let at = if wins { action.annotations.len() } else { 0 };
         action.annotations.splice(at..at, annotations.iter().cloned());
     }
-    Usage {
+    SelectorUse {
         is_used,
         finding: Finding::new(
             Code::UnknownReference,

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Amount, Cause, Chance, Machine, Phase, Quirk, RecordId, Step};
+use super::{Cause, Chance, Machine, Phase, Quirk, RecordId, Separation, Step};
 use crate::base::Time;
 use crate::model::{Document, ElementId, Event, Guard, Kind, Operand, Transition, Verb};
 use crate::play::{Anchor, Fault, Stamp};
@@ -97,7 +97,7 @@ impl Machine<'_> {
             if is_outside && self.departs(Quirk::StoppedChildUnheard, trigger.span) {
                 continue;
             } else if trigger.delay > Time::ZERO && !self.departs(Quirk::ConditionDelayIgnored, trigger.span) {
-                let due = self.after(cause, Amount::Fixed(trigger.delay, trigger.span), trigger.delay);
+                let due = self.after(cause, Separation::Fixed(trigger.delay, trigger.span), trigger.delay);
                 self.hold(context, due, Step::Trigger(link, position), trigger.span);
             } else {
                 self.agenda.push((Step::Trigger(link, position), cause));
@@ -247,10 +247,10 @@ impl Machine<'_> {
         for position in order {
             let (action, mut due) = (&document.actions[position], cause);
             if action.outer_delay > Time::ZERO && !self.departs(Quirk::CompoundDelayIgnored, link.tag) {
-                due = self.after(due, Amount::Fixed(action.outer_delay, link.tag), action.outer_delay);
+                due = self.after(due, Separation::Fixed(action.outer_delay, link.tag), action.outer_delay);
             }
             if action.delay > Time::ZERO || !action.annotations.is_empty() {
-                due = self.after(due, Amount::Delay(position as u32), action.delay);
+                due = self.after(due, Separation::Delay(position as u32), action.delay);
             }
             if self.trace.stamp(due) == self.trace.stamp(cause) {
                 self.agenda.push((Step::Act(position as u32), due));
@@ -298,7 +298,7 @@ impl Machine<'_> {
             self.world.variables.insert_mut(variable.clone(), self.value(value));
             self.assignment_transition(index, Transition::Starts, cause);
             if *duration > Time::ZERO {
-                let due = self.after(cause, Amount::Fixed(*duration, action.tag), *duration);
+                let due = self.after(cause, Separation::Fixed(*duration, action.tag), *duration);
                 // An animation keeps its context awake only if a link waits for its end.
                 let context = self.document.links[action.link].context;
                 let is_heard = action.target.iter().any(|&id| {

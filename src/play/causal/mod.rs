@@ -6,16 +6,16 @@
 
 mod links;
 mod objects;
+mod presences;
 mod trace;
-mod tracks;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::trace::{Amount, Cause, Record, RecordId, Trace};
-use super::{Anchor, Fate, Fault, Stamp, Timeline};
+pub(crate) use self::trace::{Cause, Record, RecordId, Separation, Trace};
+use super::{Anchor, Fate, Fault, Playback, Stamp};
 use crate::base::{Span, Time};
 use crate::model::{Document, ElementId, Event, Scenario, Transition};
 
@@ -156,7 +156,7 @@ struct Machine<'a> {
     unknown_ends: FxHashMap<ElementId, u16>,
 }
 
-pub(super) fn play(document: &Document, scenario: &Scenario, quirk: Option<Quirk>) -> Timeline {
+pub(super) fn play(document: &Document, scenario: &Scenario, quirk: Option<Quirk>) -> Playback {
     let mut machine = Machine::new(document, scenario, quirk);
     let origin = machine.record(RecordId(0), Stamp::START, Cause::Unknown);
     machine.start_document(origin);
@@ -248,8 +248,8 @@ impl<'a> Machine<'a> {
         RecordId(self.trace.records.len() as u32 - 1)
     }
 
-    fn after(&mut self, parent: RecordId, amount: Amount, time: Time) -> RecordId {
-        self.record(parent, self.trace.stamp(parent).plus(time), Cause::After(amount))
+    fn after(&mut self, parent: RecordId, separation: Separation, time: Time) -> RecordId {
+        self.record(parent, self.trace.stamp(parent).plus(time), Cause::After(separation))
     }
 
     fn turns(&self, record: RecordId) -> u32 {

@@ -1,7 +1,7 @@
 //! What starting, stopping, pausing and resuming do to media, areas, contexts and switches.
 
 use super::trace::Run;
-use super::{Amount, Cause, Chance, Machine, Phase, Quirk, RecordId, Step};
+use super::{Cause, Chance, Machine, Phase, Quirk, RecordId, Separation, Step};
 use crate::base::{Time, with_stack};
 use crate::model::{ElementId, Event, Kind, Transition};
 use crate::play::{Cutter, Fate, Limit};
@@ -149,7 +149,7 @@ impl Machine<'_> {
         if let Some((action, left)) = repeat {
             let (pause, span) =
                 (self.document.actions[action as usize].repeat.1, self.document.actions[action as usize].tag);
-            let due = self.after(cause, Amount::Fixed(pause, span), pause);
+            let due = self.after(cause, Separation::Fixed(pause, span), pause);
             if left == u32::MAX {
                 self.trace.records[due.index()].turn = Some((u32::MAX, self.turns(cause) + 1));
             }
@@ -238,7 +238,7 @@ impl Machine<'_> {
         let document = self.document;
         let seek = area.and_then(|area| Some((area, document[area].clip().begin?.value)));
         let origin = seek.map_or(cause, |(area, seek)| {
-            self.record(cause, self.trace.stamp(cause).plus(-seek), Cause::Before(Amount::AreaBegin(area)))
+            self.record(cause, self.trace.stamp(cause).plus(-seek), Cause::Before(Separation::AreaBegin(area)))
         });
         self.live(id).into_iter().for_each(|live| live.origin = Some((origin, area)));
         let position = seek.map_or(Time::ZERO, |seek| seek.1);
@@ -262,7 +262,7 @@ impl Machine<'_> {
     }
 
     /// Where a medium ends of itself, and the value that says so. `None` if it never does or nobody knows.
-    fn natural_end(&mut self, id: ElementId, area: Option<ElementId>) -> Option<(Amount, Time)> {
+    fn natural_end(&mut self, id: ElementId, area: Option<ElementId>) -> Option<(Separation, Time)> {
         let (document, element) = (self.document, &self.document[id]);
         let mut written = element.fixed_duration();
         if let Some(&(_, tag)) = document.empty_durations.iter().find(|empty| empty.0 == id && written.is_some()) {
@@ -277,7 +277,7 @@ impl Machine<'_> {
             .map(|written| written.value)
             .or(content)
             .filter(|_| !element.is_opaque)
-            .map(|length| (Amount::Length(id), length));
+            .map(|length| (Separation::Length(id), length));
         let clip = area
             .map(|area| (area, document[area].clip()))
             .filter(|(_, clip)| clip.end.is_some_and(|end| end.value > clip.start()));
@@ -286,7 +286,7 @@ impl Machine<'_> {
             let cut = clip.start() + whole(end - clip.start());
             let is_cut = (cut != end || whole(clip.start()) != clip.start())
                 && self.departs(Quirk::WholeSecondSeek, document[area].tag);
-            Some((Amount::AreaEnd(area), if is_cut { cut } else { end }))
+            Some((Separation::AreaEnd(area), if is_cut { cut } else { end }))
         });
         trimmed.into_iter().chain(length).min_by_key(|end| end.1)
     }
@@ -302,19 +302,19 @@ impl Machine<'_> {
             let begin = clip
                 .begin
                 .filter(|begin| begin.value >= position && !is_awake)
-                .map(|begin| (Amount::AreaBegin(area), begin.value, Step::BeginArea(area)));
+                .map(|begin| (Separation::AreaBegin(area), begin.value, Step::BeginArea(area)));
             let end = clip.end.filter(|end| end.value > clip.start() && (is_awake || begin.is_some()));
-            for (amount, time, step) in
-                begin.into_iter().chain(end.map(|end| (Amount::AreaEnd(area), end.value, Step::EndArea(area))))
+            for (separation, time, step) in
+                begin.into_iter().chain(end.map(|end| (Separation::AreaEnd(area), end.value, Step::EndArea(area))))
             {
-                let mark = self.after(origin, amount, time);
+                let mark = self.after(origin, separation, time);
                 self.live(id).into_iter().for_each(|live| live.marks.push((mark, false)));
                 self.schedule(mark, step, id);
             }
         }
         match self.natural_end(id, started_at) {
-            Some((amount, time)) => {
-                let end = if time < position { now } else { self.after(origin, amount, time) };
+            Some((separation, time)) => {
+                let end = if time < position { now } else { self.after(origin, separation, time) };
                 self.own_run(id).into_iter().for_each(|run| self.trace.runs[run as usize].natural = Some(end));
                 self.schedule(end, Step::End(id), id);
             }
@@ -378,7 +378,7 @@ impl Machine<'_> {
     fn is_written(&self, mut record: RecordId) -> bool {
         loop {
             match self.trace.records[record.index()].cause {
-                Cause::After(Amount::Length(id)) => return self.document[id].duration.is_some(),
+                Cause::After(Separation::Length(id)) => return self.document[id].duration.is_some(),
                 Cause::After(_) => return true,
                 Cause::Unknown => return false,
                 _ => record = self.trace.records[record.index()].parent,

@@ -19,7 +19,7 @@ impl RecordId {
 
 /// The value that separates an effect from its cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Amount {
+pub(crate) enum Separation {
     /// One that cannot be rewritten, written here.
     Fixed(Time, Span),
     /// The written duration or the medium's length.
@@ -36,8 +36,8 @@ pub(crate) enum Cause {
     Unknown,
     /// It happens with its parent.
     Same,
-    After(Amount),
-    Before(Amount),
+    After(Separation),
+    Before(Separation),
     /// It happens with the last of these.
     Latest(Box<[RecordId]>),
     /// It is the end of this run.

@@ -8,13 +8,13 @@ mod place;
 mod syncbase;
 
 use self::evaluate::Evaluator;
-use super::{Timeline, Unroll};
+use super::{Playback, Unroll};
 use crate::base::Time;
 use crate::model::{Base, Document, ElementId, Scenario, Trigger, Written};
 
-pub(super) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Timeline {
+pub(super) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Playback {
     let evaluator = Evaluator::run(document, scenario.skipped(document));
-    Timeline { tracks: place::place(&evaluator, unroll), faults: evaluator.faults, trace: None }
+    Playback { presences: place::place(&evaluator, unroll), faults: evaluator.faults, trace: None }
 }
 
 /// What an element leaves implicit, as plain times.

@@ -7,7 +7,7 @@ use super::evaluate::Evaluator;
 use super::moment::Moment;
 use crate::base::{Ratio, Time, limits, with_stack};
 use crate::model::{Base, Duration, ElementId, EndSync, ExternalKind, Fill, Kind};
-use crate::play::{Anchor, Cutter, Fate, Interval, Limit, Plan, Silence, Stamp, Track, Unroll};
+use crate::play::{Anchor, Cutter, Fate, Interval, Limit, Plan, Presence, Silence, Stamp, Unroll};
 
 /// Beyond the first of each element, so many intervals are listed in all.
 const EXTRA_INTERVALS: usize = 500_000;
@@ -85,18 +85,18 @@ struct Placed<'a> {
 
 pub(super) struct Placer<'a> {
     evaluator: &'a Evaluator<'a>,
-    tracks: Vec<Track>,
+    presences: Vec<Presence>,
     unroll: Unroll,
     spare: usize,
 }
 
-pub(super) fn place(evaluator: &Evaluator, unroll: Unroll) -> Vec<Track> {
-    let tracks = Vec::with_capacity(evaluator.slots.len());
-    let mut placer = Placer { evaluator, tracks, unroll, spare: EXTRA_INTERVALS };
+pub(super) fn place(evaluator: &Evaluator, unroll: Unroll) -> Vec<Presence> {
+    let presences = Vec::with_capacity(evaluator.slots.len());
+    let mut placer = Placer { evaluator, presences, unroll, spare: EXTRA_INTERVALS };
     let end = evaluator.slots[0].outcome.locals.first().and_then(|local| local.end);
     let whole = Window { shown_until: end.map(|end| Window::WHOLE.stamp(end)), ..Window::WHOLE };
     placer.element(ElementId::ROOT, &[whole], Some(Stamp::START), false, &[]);
-    placer.tracks
+    placer.presences
 }
 
 impl<'a> Placer<'a> {
@@ -123,10 +123,10 @@ impl<'a> Placer<'a> {
     ) {
         let (document, slot) = (self.evaluator.document, &self.evaluator.slots[id.index()]);
         let locals = &slot.outcome.locals[..];
-        let mut track = Track {
+        let mut presence = Presence {
             plan: self.plan(id, parent_begin),
             continues: is_repeated || slot.outcome.continues,
-            ..Track::default()
+            ..Presence::default()
         };
         let (mut inner, mut inner_repeats, mut fate) = (SmallVec::<[Window; 1]>::new(), false, None);
         // A signal or the wall clock starts an element whatever holds it.
@@ -137,15 +137,17 @@ impl<'a> Placer<'a> {
                 for stretch in
                     stretches(local).filter(|_| !is_stray || self.is_detached(local)).collect::<SmallVec<[_; 1]>>()
                 {
-                    if !track.intervals.is_empty() && (track.intervals.len() >= limits::INTERVALS || self.spare == 0) {
-                        track.continues = true;
+                    if !presence.intervals.is_empty()
+                        && (presence.intervals.len() >= limits::INTERVALS || self.spare == 0)
+                    {
+                        presence.continues = true;
                         break 'windows;
                     }
                     let restart =
                         locals.get(index + 1).map(|next| next.begin).filter(|next| next.anchor == local.begin.anchor);
                     let Some(placed) = self.clip(id, stretch, window, restart, successors, &mut fate) else { continue };
-                    self.spare -= usize::from(!track.intervals.is_empty());
-                    track.intervals.push(placed.interval);
+                    self.spare -= usize::from(!presence.intervals.is_empty());
+                    presence.intervals.push(placed.interval);
                     if document[id].after > id.0 + 1 {
                         inner_repeats |= self.open_windows(id, &placed, &mut inner);
                     }
@@ -153,19 +155,19 @@ impl<'a> Placer<'a> {
             }
         }
         if windows.iter().any(|window| window.is_backwards) {
-            track.intervals.sort_by_key(|interval| interval.begin);
+            presence.intervals.sort_by_key(|interval| interval.begin);
         }
         let silence = match (fate, slot.outcome.silence.as_deref()) {
-            _ if !track.intervals.is_empty() => None,
+            _ if !presence.intervals.is_empty() => None,
             (_, Some(Silence::Skipped)) => Some(Silence::Skipped),
             _ if windows.is_empty() => Some(Silence::Inherited),
             (Some(Fate::Silent(silence)), _) | (_, Some(&silence)) => Some(silence),
             _ => Some(Silence::TooEarly),
         };
-        track.fate = silence.map(Fate::Silent).or(fate.filter(|fate| matches!(fate, Fate::Cut(..)))).map(Box::new);
-        track.continues &= !track.intervals.is_empty();
-        let (begin, is_repeated) = (track.plan.map(|plan| plan.begin), track.continues || inner_repeats);
-        self.tracks.push(track);
+        presence.fate = silence.map(Fate::Silent).or(fate.filter(|fate| matches!(fate, Fate::Cut(..)))).map(Box::new);
+        presence.continues &= !presence.intervals.is_empty();
+        let (begin, is_repeated) = (presence.plan.map(|plan| plan.begin), presence.continues || inner_repeats);
+        self.presences.push(presence);
         with_stack(|| self.children(id, &inner, begin, is_repeated));
     }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::base::with_stack;
 use crate::model::{Document, ElementId};
-use crate::play::{Anchor, Fate, Stamp, Timeline};
+use crate::play::{Anchor, Fate, Playback, Stamp};
 
 /// One interval, in seconds along the axis.
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -32,7 +32,7 @@ pub(super) struct Bar {
 
 pub(super) struct Layout<'a> {
     document: &'a Document,
-    timeline: &'a Timeline,
+    playback: &'a Playback,
     anchors: FxHashMap<Anchor, f64>,
     /// How long something of unknown length is drawn.
     unknown: f64,
@@ -40,16 +40,16 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(document: &'a Document, timeline: &'a Timeline, origin: f64) -> Self {
+    pub fn new(document: &'a Document, playback: &'a Playback, origin: f64) -> Self {
         let media = document.ids().filter(|&id| document[id].kind.is_medium());
         let mut lengths: Vec<_> = media
-            .filter_map(|id| timeline[id].intervals.first()?.length())
+            .filter_map(|id| playback[id].intervals.first()?.length())
             .map(|length| length.seconds())
             .filter(|&length| length > 0.0)
             .collect();
         lengths.sort_by(f64::total_cmp);
         let unknown = lengths.get(lengths.len() / 2).map_or(5.0, |median| 1.5 * median);
-        Self { document, timeline, anchors: FxHashMap::from_iter([(Anchor::Start, origin)]), unknown, reach: origin }
+        Self { document, playback, anchors: FxHashMap::from_iter([(Anchor::Start, origin)]), unknown, reach: origin }
     }
 
     pub fn reach(&self) -> f64 {
@@ -68,15 +68,15 @@ impl<'a> Layout<'a> {
     }
 
     fn begin_of(&mut self, id: ElementId) -> f64 {
-        self.timeline[id].intervals.first().map_or(self.anchors[&Anchor::Start], |first| self.at(first.begin, id))
+        self.playback[id].intervals.first().map_or(self.anchors[&Anchor::Start], |first| self.at(first.begin, id))
     }
 
     fn earliest(&mut self, anchor: Anchor, user: ElementId) -> f64 {
-        let (document, timeline) = (self.document, self.timeline);
+        let (document, playback) = (self.document, self.playback);
         match anchor {
             Anchor::End(id, earlier) => {
                 let within = document.subtree(id).flat_map(|inner| {
-                    timeline[inner].intervals.first().map(|first| (inner, [Some(first.begin), first.end]))
+                    playback[inner].intervals.first().map(|first| (inner, [Some(first.begin), first.end]))
                 });
                 let stamps: Vec<_> = within
                     .flat_map(|(inner, stamps)| stamps.into_iter().flatten().map(move |stamp| (inner, stamp)))
@@ -106,7 +106,7 @@ impl<'a> Layout<'a> {
                     .chain(document.ancestors(before))
                     .find(|&id| document[id].parent == parent && id != parent)
                     .filter(|_| is_in_turn && before != parent);
-                match previous.and_then(|id| Some((id, timeline[id].intervals.first()?.end?))) {
+                match previous.and_then(|id| Some((id, playback[id].intervals.first()?.end?))) {
                     Some((id, end)) => self.at(end, id),
                     None => self.begin_of(parent),
                 }
@@ -115,14 +115,14 @@ impl<'a> Layout<'a> {
     }
 
     pub fn bars(&mut self, id: ElementId) -> Vec<Bar> {
-        let (timeline, is_drawn_frozen) = (self.timeline, !self.document[id].kind.is_container());
-        let lost = if let Some(&Fate::Cut(cutter, lost)) = timeline[id].fate.as_deref() {
+        let (playback, is_drawn_frozen) = (self.playback, !self.document[id].kind.is_container());
+        let lost = if let Some(&Fate::Cut(cutter, lost)) = playback[id].fate.as_deref() {
             (!cutter.cuts_loop).then(|| lost.seconds())
         } else {
             None
         };
-        let mut bars = Vec::with_capacity(timeline[id].intervals.len());
-        for interval in &timeline[id].intervals {
+        let mut bars = Vec::with_capacity(playback[id].intervals.len());
+        for interval in &playback[id].intervals {
             let (begin, is_unresolved) =
                 (self.at(interval.begin, id), interval.end.is_some() && interval.length().is_none());
             let is_external =

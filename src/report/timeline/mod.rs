@@ -122,8 +122,8 @@ impl Track {
 /// One document of a timeline.
 pub(crate) struct Part<'a> {
     pub document: &'a Document,
-    pub timeline: &'a play::Timeline,
-    pub written: Option<&'a play::Timeline>,
+    pub playback: &'a play::Playback,
+    pub written: Option<&'a play::Playback>,
     pub ranges: FxHashMap<ElementId, (Time, Option<Time>)>,
 }
 
@@ -149,7 +149,7 @@ impl Timeline {
         let mut start = (None, Time::ZERO);
         for part in parts {
             timeline.add(part, &start);
-            let end = part.timeline.end();
+            let end = part.playback.end();
             start = match end {
                 Some(Stamp { anchor: Anchor::Start, offset }) => (start.0, start.1 + offset),
                 _ => (
@@ -180,7 +180,7 @@ impl Timeline {
 
     fn add(
         &mut self,
-        Part { document, timeline, written, ranges }: &Part,
+        Part { document, playback, written, ranges }: &Part,
         (start_anchor, start): &(Option<String>, Time),
     ) {
         let interval = |interval: &play::Interval| {
@@ -195,9 +195,9 @@ impl Timeline {
         };
         let (first, origin) = (self.tracks.len(), self.width);
         let (mut layout, mut written) =
-            (Layout::new(document, timeline, origin), written.map(|written| Layout::new(document, written, origin)));
+            (Layout::new(document, playback, origin), written.map(|written| Layout::new(document, written, origin)));
         for id in document.ids() {
-            let (element, track) = (&document[id], &timeline[id]);
+            let (element, track) = (&document[id], &playback[id]);
             self.tracks.push(Track {
                 id: element.id.as_deref().map(str::to_owned),
                 tag: document.tag_name(id).into(),

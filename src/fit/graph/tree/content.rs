@@ -31,7 +31,7 @@ impl Lowering<'_, '_> {
         let is_followed = members.iter().all(|&child| self.is_regular(child) && !self.slots[child.index()].is_frozen);
         if let Some(cycle) = plan.cycle.filter(|_| !is_followed && !self.content_gives(id)) {
             return Some(self.builder.rigid(origin, cycle, Role::Length(id), element.tag));
-        } else if members.iter().any(|&child| self.builder.timeline[child].continues && !self.is_regular(child))
+        } else if members.iter().any(|&child| self.builder.playback[child].continues && !self.is_regular(child))
             && plan.cycle.is_none()
         {
             return None;

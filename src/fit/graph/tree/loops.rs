@@ -49,7 +49,7 @@ impl Lowering<'_, '_> {
         }
         cycles.extend(own);
         // In a loop of syncbases, the cycle closes where the first element is begun again.
-        let is_first = self.plan(id).is_some_and(|plan| !plan.is_only) && self.builder.timeline[id].continues;
+        let is_first = self.plan(id).is_some_and(|plan| !plan.is_only) && self.builder.playback[id].continues;
         for (index, trigger) in (0..).zip(&timing.begin).filter(|_| is_first && timing.begin.len() > 1) {
             if let (Base::Element { id: source, edge, .. }, true) =
                 (trigger.value.base, self.plan(id).is_some_and(|plan| plan.begun_by != Some(index)))

@@ -76,7 +76,7 @@ pub(super) fn lower(builder: &mut Builder) -> Vec<Cycle> {
 
 impl Lowering<'_, '_> {
     pub fn plan(&self, id: ElementId) -> Option<Plan> {
-        self.builder.timeline[id].plan
+        self.builder.playback[id].plan
     }
 
     fn is_regular(&self, id: ElementId) -> bool {
@@ -101,7 +101,7 @@ impl Lowering<'_, '_> {
             }
         }
         for id in document.ids().rev() {
-            let (element, is_left_out) = (&document[id], self.builder.timeline[id].silence() == Some(Silence::Skipped));
+            let (element, is_left_out) = (&document[id], self.builder.playback[id].silence() == Some(Silence::Skipped));
             let is_stuck = self.slots[id.index()].is_frozen || is_left_out;
             if is_stuck
                 && !self.builder.is_mending()
@@ -369,7 +369,7 @@ impl Lowering<'_, '_> {
                         Some(plan)
                             if edge != Edge::End
                                 || plan.end.is_some()
-                                || !self.builder.timeline[source]
+                                || !self.builder.playback[source]
                                     .intervals
                                     .iter()
                                     .all(|interval| interval.end.is_none()) =>

@@ -63,10 +63,10 @@ impl Lowering<'_, '_> {
     }
 
     fn needs_of(&mut self, id: ElementId, begin: Node, inner: Vec<Need>) -> Vec<Need> {
-        let (element, track) = (&self.builder.document[id], &self.builder.timeline[id]);
+        let (element, presence) = (&self.builder.document[id], &self.builder.playback[id]);
         let (timing, end) = (element.timing(), self.node(id, Stage::End));
-        let is_cut = matches!(track.fate.as_deref(), Some(Fate::Cut(..)));
-        let showing = (begin, if track.intervals.is_empty() { FIRST_SHOWING } else { self.builder.grid });
+        let is_cut = matches!(presence.fate.as_deref(), Some(Fate::Cut(..)));
+        let showing = (begin, if presence.intervals.is_empty() { FIRST_SHOWING } else { self.builder.grid });
         let is_written = element.written_length().is_some() || timing.replays();
         let is_transparent =
             element.kind.is_container() && !is_written && timing.end.is_empty() && timing.end_sync() == EndSync::Last;

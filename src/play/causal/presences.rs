@@ -4,25 +4,25 @@ use super::trace::Run;
 use super::{LOOP_TURNS, Machine};
 use crate::base::limits;
 use crate::model::{ElementId, Kind, Verb};
-use crate::play::{Anchor, Fate, Interval, Plan, Silence, Stamp, Timeline, Track};
+use crate::play::{Anchor, Fate, Interval, Plan, Playback, Presence, Silence, Stamp};
 
 impl Machine<'_> {
-    pub(super) fn finish(mut self) -> Timeline {
+    pub(super) fn finish(mut self) -> Playback {
         let document = self.document;
-        let mut tracks = vec![Track::default(); document.elements.len()];
+        let mut presences = vec![Presence::default(); document.elements.len()];
         let stoppable = self.stoppable();
         for run in &self.trace.runs {
-            let (track, turns) = (&mut tracks[run.element.index()], self.turns(run.begin));
+            let (presence, turns) = (&mut presences[run.element.index()], self.turns(run.begin));
             let is_cut_off = run.end.is_none() && turns > 0;
-            if track.intervals.len() >= limits::INTERVALS || (is_cut_off && !track.intervals.is_empty()) {
-                track.continues = true;
+            if presence.intervals.len() >= limits::INTERVALS || (is_cut_off && !presence.intervals.is_empty()) {
+                presence.continues = true;
                 continue;
             }
             // What an interaction starts may be ended by the main timeline, at a time that is not known from there.
             let unknown =
                 (run.branch > 0 && stoppable[run.element.index()]).then_some(Stamp::at(Anchor::End(run.element, 0)));
             let (begin, end) = (self.trace.stamp(run.begin), run.end.map(|end| self.trace.stamp(end)).or(unknown));
-            track.plan.get_or_insert(Plan {
+            presence.plan.get_or_insert(Plan {
                 begin,
                 end,
                 begun_by: None,
@@ -31,19 +31,19 @@ impl Machine<'_> {
                 is_optional: run.branch > 0,
                 cycle: None,
             });
-            track.intervals.extend(self.intervals(run, end));
-            track.continues |= turns + 1 >= LOOP_TURNS && self.trace.runs[0].end.is_none();
+            presence.intervals.extend(self.intervals(run, end));
+            presence.continues |= turns + 1 >= LOOP_TURNS && self.trace.runs[0].end.is_none();
         }
         let skipped = self.scenario.skipped(document);
         for id in document.ids() {
             if let Kind::Alias(original) = document[id].kind {
-                tracks[id.index()] = Track { fate: None, ..tracks[original.index()].clone() };
+                presences[id.index()] = Presence { fate: None, ..presences[original.index()].clone() };
             }
         }
         for id in document.ids() {
             let parent = document[id].parent;
-            let silence = match (document[id].kind, tracks[parent.index()].intervals.is_empty()) {
-                _ if !tracks[id.index()].intervals.is_empty() => None,
+            let silence = match (document[id].kind, presences[parent.index()].intervals.is_empty()) {
+                _ if !presences[id.index()].intervals.is_empty() => None,
                 (Kind::Command, _) => Some(Silence::Skipped),
                 (Kind::Alias(original), _) if document[original].kind == Kind::Command => Some(Silence::Skipped),
                 _ if skipped[id.index()] => Some(Silence::Skipped),
@@ -51,9 +51,9 @@ impl Machine<'_> {
                 _ if document[parent].kind == Kind::Switch => Some(Silence::Skipped),
                 _ => Some(Silence::Unstarted),
             };
-            tracks[id.index()].fate = silence.map(Fate::Silent).or(self.cuts.remove(&id)).map(Box::new);
+            presences[id.index()].fate = silence.map(Fate::Silent).or(self.cuts.remove(&id)).map(Box::new);
         }
-        Timeline { tracks, faults: self.faults, trace: Some(self.trace) }
+        Playback { presences, faults: self.faults, trace: Some(self.trace) }
     }
 
     /// For each element, whether some link stops it or what holds it.

@@ -150,7 +150,7 @@ pub(crate) enum Fate {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Track {
+pub(crate) struct Presence {
     /// After cuts by ancestors.
     pub intervals: SmallVec<[Interval; 1]>,
     pub plan: Option<Plan>,
@@ -159,7 +159,7 @@ pub(crate) struct Track {
     pub continues: bool,
 }
 
-impl Track {
+impl Presence {
     pub fn silence(&self) -> Option<Silence> {
         if let Fate::Silent(silence) = **self.fate.as_ref()? { Some(silence) } else { None }
     }
@@ -174,29 +174,29 @@ pub(crate) enum Fault {
     Unfollowed(Span, &'static str),
 }
 
-pub(crate) struct Timeline {
+pub(crate) struct Playback {
     /// One for each element.
-    pub tracks: Vec<Track>,
+    pub presences: Vec<Presence>,
     pub faults: Vec<Fault>,
     /// For a document of links, what caused what.
     pub trace: Option<Trace>,
 }
 
-impl std::ops::Index<ElementId> for Timeline {
-    type Output = Track;
+impl std::ops::Index<ElementId> for Playback {
+    type Output = Presence;
 
-    fn index(&self, id: ElementId) -> &Track {
-        &self.tracks[id.index()]
+    fn index(&self, id: ElementId) -> &Presence {
+        &self.presences[id.index()]
     }
 }
 
-impl Timeline {
+impl Playback {
     /// When the document ends; `None` if it never does.
     pub fn end(&self) -> Option<Stamp> {
         // The root's intervals stop at a pause, and its plan does not.
-        match (&self.trace, self.tracks[0].plan) {
+        match (&self.trace, self.presences[0].plan) {
             (Some(_), Some(plan)) => plan.end,
-            _ => self.tracks[0].intervals.first().map_or(Some(Stamp::START), |interval| interval.end),
+            _ => self.presences[0].intervals.first().map_or(Some(Stamp::START), |interval| interval.end),
         }
     }
 }
