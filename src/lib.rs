@@ -55,27 +55,26 @@ extern crate cbc_src;
 
 pub mod tension;
 
+mod analysis;
 mod base;
-mod book;
 mod check;
 mod cli;
 mod compiler;
-mod edit;
+mod dialect;
 mod fit;
 mod lsp;
+mod mend;
 mod model;
-mod ncl;
 mod parse;
 mod play;
 mod report;
-mod smil;
 
 pub use self::base::host::{Content, Disk, Host, Memory};
 pub use self::base::{Code, ConfigFile, Player, Settings, Severity, Time};
 #[doc(hidden)]
 pub use self::cli::run as run_command_line;
 pub use self::compiler::{Built, Compiler, Error, Fixed, GraphFormat, Replacement, View};
-pub use self::model::Dialect;
+pub use self::dialect::Dialect;
 pub use self::parse::syntax::InvalidValue;
 pub use self::report::{
     Change, Diagnostic, Extent, Format, Interval, Label, Location, Report, Status, Summary, Timeline, TimelineFormat,

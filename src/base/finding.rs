@@ -116,6 +116,11 @@ impl Finding {
         finding.label(first, "this one is taken").label(second, "this one has it too").help("give each its own id")
     }
 
+    /// Where it points, and where its labels do.
+    pub fn places(&self) -> impl Iterator<Item = Span> {
+        std::iter::once(self.span).chain(self.labels.iter().map(|(span, _)| *span))
+    }
+
     pub fn is_error(&self) -> bool {
         self.code.severity() == Severity::Error
     }

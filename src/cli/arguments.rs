@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::parse::syntax::{self, Amount, InvalidValue};
+use crate::model::Amount;
+use crate::parse::syntax::{self, InvalidValue};
 use crate::tension::{Cost, Method};
 use crate::{Code, ConfigFile, Format, GraphFormat, Player, Settings, Time, TimelineFormat};
 

@@ -1,7 +1,6 @@
 //! From the paths on the command line to the inputs that they stand for.
 
 use std::collections::BTreeSet;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,14 +8,11 @@ use rayon::prelude::*;
 
 use super::Failure;
 use crate::base::host::{self, Disk, Memory};
-use crate::{Compiler, Settings};
+use crate::dialect::Claim;
+use crate::{Compiler, Settings, dialect};
 
 /// The name under which standard input is read and reported.
 pub(super) const STANDARD_INPUT: &str = "<stdin>";
-
-const DOCUMENT_EXTENSIONS: [&str; 7] = ["smil", "smi", "sml", "grins", "ncl", "conn", "mo"];
-/// Other formats use these too: subtitles, Standard ML and message catalogues.
-const SHARED_EXTENSIONS: [&str; 3] = ["smi", "sml", "mo"];
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Input {
@@ -28,26 +24,6 @@ pub(super) struct Input {
     pub is_found: bool,
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn is_book(path: &Path) -> bool {
-    matches!(&*extension(path), "epub" | "opf")
-        || path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("ncc.html"))
-}
-
-fn is_document(path: &Path) -> bool {
-    let has_smil_root = || {
-        let mut start = Vec::new();
-        let is_read = std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok();
-        start.retain(|&byte| byte != 0);
-        !is_read || memchr::memmem::find(&start, b"smil").is_some()
-    };
-    DOCUMENT_EXTENSIONS.contains(&&*extension(path))
-        && (!SHARED_EXTENSIONS.contains(&&*extension(path)) || has_smil_root())
-}
-
 /// The inputs in a stable order, and the folders that could not be listed.
 pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
     let (mut inputs, mut failures, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
@@ -56,7 +32,7 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
             let path = if named == Path::new("-") { STANDARD_INPUT.into() } else { named.clone() };
             inputs.push(Input {
                 relative: path.file_name().unwrap_or_default().into(),
-                is_book: is_book(&path),
+                is_book: dialect::claim(&path, &Disk) == Some(Claim::Collection),
                 is_found: false,
                 path,
             });
@@ -64,11 +40,12 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
         }
         for entry in ignore::WalkBuilder::new(named).sort_by_file_path(Path::cmp).build() {
             match entry.map(ignore::DirEntry::into_path) {
-                Ok(path) if path.is_file() && (is_book(&path) || is_document(&path)) => {
+                Ok(path) if path.is_file() => {
+                    let Some(claim) = dialect::claim(&path, &Disk) else { continue };
                     let relative = path.strip_prefix(named).unwrap_or(&path).into();
                     inputs.push(Input {
                         relative,
-                        is_book: is_book(&path),
+                        is_book: claim == Claim::Collection,
                         is_found: true,
                         path: path.strip_prefix(".").unwrap_or(&path).into(),
                     });

@@ -4,15 +4,15 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::Source;
 use crate::base::host::Archive;
+use crate::mend::DraftFile;
 use crate::report::{self, Report, Summary};
 
 /// A document or a book after mending. Nothing has been written yet.
 pub struct Fixed {
     pub(super) input: PathBuf,
-    /// Each changed file as it was, and its new bytes.
-    pub(crate) files: Vec<(Arc<Source>, Vec<u8>)>,
+
+    pub(crate) files: Vec<DraftFile>,
     pub(super) archive: Option<Arc<Archive>>,
     pub(super) summary: Summary,
     pub(super) report: Report,
@@ -22,7 +22,7 @@ pub struct Fixed {
 pub struct Replacement<'a> {
     fixed: &'a Fixed,
     /// `None` for the archive.
-    file: Option<&'a (Arc<Source>, Vec<u8>)>,
+    file: Option<&'a DraftFile>,
 }
 
 impl Fixed {
@@ -35,7 +35,7 @@ impl Fixed {
 
     /// The changes as a unified diff, in the files' own bytes.
     pub fn diff(&self) -> Vec<u8> {
-        self.files.iter().flat_map(|(before, after)| report::diff(before, after)).collect()
+        self.files.iter().flat_map(|file| report::diff(&file.original, &file.bytes)).collect()
     }
 
     /// The values that changed.
@@ -52,21 +52,21 @@ impl Fixed {
 impl Replacement<'_> {
     /// Where it belongs.
     pub fn path(&self) -> &Path {
-        self.file.map_or(&self.fixed.input, |(source, _)| &source.path)
+        self.file.map_or(&self.fixed.input, |file| &file.original.path)
     }
 
     /// The bytes that were read, to see whether the file has changed since. An archive's are not kept.
     pub fn original(&self) -> Option<Vec<u8>> {
-        self.file.map(|(source, _)| source.apply([]))
+        self.file.map(|file| file.original.apply([]))
     }
 
     /// Writes the new content.
     pub fn write(&self, mut output: impl Write + Seek) -> io::Result<()> {
         match (self.file, &self.fixed.archive) {
-            (Some((_, bytes)), _) => output.write_all(bytes),
+            (Some(file), _) => output.write_all(&file.bytes),
             (None, archive) => {
                 let entries: Vec<_> =
-                    self.fixed.files.iter().map(|(source, bytes)| (source.path.clone(), bytes.clone())).collect();
+                    self.fixed.files.iter().map(|file| (file.original.path.clone(), file.bytes.clone())).collect();
                 archive.as_ref().map_or(Ok(()), |archive| archive.rewrite(&entries, output))
             }
         }

@@ -5,7 +5,7 @@ use petgraph::graph::EdgeIndex;
 use super::problem::Units;
 use crate::base::{Code, Finding, Time};
 use crate::fit::graph::{Arc, Role, TemporalGraph};
-use crate::model::{Demand, Dialect, Document, ElementId, Setting};
+use crate::model::{Demand, Document, ElementId, Setting};
 use crate::tension::{self, Conflict, Cost, Error, UNBOUNDED};
 
 /// A mend is tried on the graph, and grown if it only uncovers a worse conflict through the same value; this often.
@@ -55,9 +55,9 @@ impl Part<'_> {
     fn mended(&self, document: &Document, shortfall: Time) -> Option<Time> {
         let change = Time::from_nanos((shortfall.nanos() + self.scale - 1) / self.scale);
         let bound = if self.is_max { self.bound + change } else { self.bound - change };
-        // NCL has no way to stretch audio or video, and only a constraint's own bound may turn negative.
+        // Only a constraint's own bound may turn negative.
         let outlasts_content = self.is_length()
-            && document.dialect == Dialect::Ncl
+            && !document.nature.stretches_recordings
             && self.element(document).is_some_and(|id| {
                 document[id].kind.is_continuous() && document.natural_length(id).is_some_and(|length| bound > length)
             });

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use gen_lsp_types::{Range, TextEdit};
-use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::diagnostics;
 use super::workspace::Snapshot;
-use crate::base::{Edit, Finding, Source, counted};
-use crate::compiler::{Analysis, Job, Mend};
+use crate::analysis::Analysis;
+use crate::base::{Edit, Source, counted};
+use crate::mend::{DraftFile, Mend};
 use crate::model::{Document, Move, Setting};
-use crate::{Diagnostic, Error};
+use crate::{Diagnostic, Error, mend};
 
 pub(super) const QUICK_FIX: &str = "quickfix";
 pub(super) const FIX_ALL: &str = "source.fixAll.elastime";
@@ -43,28 +43,9 @@ fn title(document: &Document, mend: &Mend) -> String {
     }
 }
 
-/// The ways to mend one finding, the smallest first. Each leaves alone what the ones before it change.
-fn mends(job: &Job, analysis: &Analysis, finding: &Finding) -> Vec<Mend> {
-    let (wanted, mut locked) = (std::slice::from_ref(finding), FxHashSet::default());
-    if let Some(plain) = job.plain_mend(finding.fix.clone()).or_else(|| job.mend_clips(analysis, wanted)) {
-        return vec![plain];
-    }
-    let next = || {
-        let mend = job.mend_timing(
-            analysis.documents.first().filter(|_| analysis.is_well_formed())?,
-            wanted,
-            &analysis.findings,
-            &locked,
-        )?;
-        locked.extend(mend.moves.iter().map(|change| change.setting));
-        Some(mend)
-    };
-    std::iter::from_fn(next).take(ALTERNATIVES).collect()
-}
-
 pub(super) fn quick_fixes(snapshot: &Snapshot, range: Range) -> Result<Vec<Value>, Error> {
-    snapshot.compiler.with_job(&snapshot.path, |job, path| {
-        let analysis = job.analyse(path)?;
+    snapshot.compiler.with_loader(&snapshot.path, |loader| {
+        let analysis = Analysis::of(loader, &snapshot.path)?;
         let Some(document) = analysis.documents.first().map(|played| &played.document) else { return Ok(Vec::new()) };
         let source = &document.source;
         // Clients ask for the cursor's place, and users expect the fixes of its line.
@@ -72,10 +53,10 @@ pub(super) fn quick_fixes(snapshot: &Snapshot, range: Range) -> Result<Vec<Value
         let is_near = |span: crate::base::Span| span.file == source.id && source.line(span.start) <= *lines.end() && source.line(span.end) >= *lines.start();
         let mut actions = Vec::new();
         for finding in analysis.findings.iter().filter(|finding| is_near(finding.span) || finding.labels.iter().any(|label| is_near(label.0))).take(FINDINGS) {
-            let diagnostic = diagnostics::convert(snapshot, &Diagnostic::new(&job.sources, finding.clone()));
-            for (rank, mend) in mends(job, &analysis, finding).iter().enumerate() {
+            let diagnostic = diagnostics::convert(snapshot, &Diagnostic::new(&loader.sources, finding.clone()));
+            for (rank, mend) in mend::alternatives(loader, &analysis, finding, ALTERNATIVES).iter().enumerate() {
                 let mut changes = BTreeMap::<String, Vec<TextEdit>>::new();
-                for (source, edit) in mend.edits.iter().map(|edit| (job.sources.get(edit.span.file), edit)) {
+                for (source, edit) in mend.edits.iter().map(|edit| (loader.sources.get(edit.span.file), edit)) {
                     changes.entry(snapshot.uri(&source.path)).or_default().push(snapshot.encoding.edit(&source, edit));
                 }
                 actions.push(json!({"title": title(document, mend), "kind": QUICK_FIX, "diagnostics": [diagnostic], "isPreferred": rank == 0, "edit": {"changes": changes}}));
@@ -105,12 +86,12 @@ fn line_edits(before: &Source, after: &str) -> Vec<Edit> {
 
 pub(super) fn fix_all(snapshot: &Snapshot) -> Result<Option<Value>, Error> {
     let fixed = snapshot.compiler.fix(&snapshot.path)?;
-    let edits = |(before, after): &(std::sync::Arc<Source>, Vec<u8>)| {
+    let edits = |DraftFile { original: before, bytes: after }: &DraftFile| {
         let edits = line_edits(before, String::from_utf8_lossy(after).trim_start_matches('\u{feff}'));
         (snapshot.uri(&before.path), edits.iter().map(|edit| snapshot.encoding.edit(before, edit)).collect::<Vec<_>>())
     };
     let changes: BTreeMap<_, _> =
-        fixed.files.iter().filter(|(before, _)| before.path == snapshot.path).map(edits).collect();
+        fixed.files.iter().filter(|file| file.original.path == snapshot.path).map(edits).collect();
     let title = format!("fix all: change {}", counted(fixed.summary().changes.len(), "value"));
     Ok((!changes.is_empty()).then(|| json!({"title": title, "kind": FIX_ALL, "edit": {"changes": changes}})))
 }

@@ -4,47 +4,24 @@ use gen_lsp_types::Position;
 use serde_json::{Value, json};
 
 use super::workspace::Snapshot;
-use crate::Error;
 use crate::base::Span;
 use crate::model::{Document, ElementId};
-use crate::ncl::{Index, Library};
 use crate::parse::annotate::{ATTRIBUTES, RELATIONS};
 use crate::parse::xml::{ANNOTATIONS, Attribute, Node, Tree};
+use crate::parse::{Carriers, Loader};
+use crate::{Error, dialect};
 
 /// Deeper elements are left out of the outline: clients' JSON readers have limits of their own.
 const OUTLINE_DEPTH: usize = 40;
 
-const OBJECTS: &[&str] = &["media", "context", "switch"];
-
-/// The elements that an NCL attribute can name, in this file or an import.
-fn ncl_targets(attribute: &str) -> Option<&'static [&'static str]> {
-    Some(match attribute {
-        "xconnector" => &["causalConnector"],
-        "descriptor" => &["descriptor", "descriptorSwitch"],
-        "rule" => &["rule", "compositeRule"],
-        "refer" | "component" | "constituent" => OBJECTS,
-        "interface" => &["area", "port", "switchPort"],
-        _ => return None,
+fn with_tree<T>(snapshot: &Snapshot, work: impl FnOnce(&Tree, &Loader) -> T) -> Result<T, Error> {
+    snapshot.compiler.with_loader(&snapshot.path, |loader| {
+        Ok(work(&Tree::parse(loader.read(&snapshot.path)?, &mut Vec::new()), loader))
     })
 }
 
-fn with_library<T>(snapshot: &Snapshot, work: impl FnOnce(&Library) -> T) -> Result<T, Error> {
-    snapshot.compiler.with_job(&snapshot.path, |job, path| {
-        let tree = Tree::parse(job.read(path)?, &mut Vec::new());
-        Ok(work(&Library::load(tree, job.host, &job.sources, &mut Vec::new())))
-    })
-}
-
-/// The element that an attribute's value names at the cursor.
-fn referent<'a>(library: &'a Library, node: Node<'a>, attribute: Attribute<'a>, cursor: usize) -> Option<Node<'a>> {
-    let (tree, index) = (library.main(), Index::new(library));
-    if attribute.name() == "interface" {
-        let component = index.find(node.attribute("component")?, OBJECTS, &mut Vec::new())?;
-        let own = component.children().find(|child| child.id().or(child.value("name")) == Some(attribute.value()));
-        return own.or_else(|| index.find(attribute, ncl_targets("interface")?, &mut Vec::new()));
-    } else if let Some(names) = ncl_targets(attribute.name()) {
-        return index.find(attribute, names, &mut Vec::new());
-    }
+/// The element whose id an attribute's value has at the cursor.
+fn named_element<'a>(tree: &'a Tree, attribute: Attribute, cursor: usize) -> Option<Node<'a>> {
     matches!(attribute.name(), "begin" | "end" | "endsync" | "href" | "a" | "b" | "from" | "to").then_some(())?;
     let (text, within) = (tree.source.slice(attribute.span()), cursor.saturating_sub(attribute.span().start as usize));
     let entry = text.split(';').nth(text.get(..within)?.matches(';').count())?.trim().replace('\\', "");
@@ -58,13 +35,15 @@ fn referent<'a>(library: &'a Library, node: Node<'a>, attribute: Attribute<'a>, 
 }
 
 pub(super) fn definition(snapshot: &Snapshot, position: Position) -> Result<Value, Error> {
-    with_library(snapshot, |library| {
-        let cursor = snapshot.encoding.offset(&library.main().source.text, position);
+    with_tree(snapshot, |tree, loader| {
+        let cursor = snapshot.encoding.offset(&tree.source.text, position);
         let is_under = |span: Span| span.range().contains(&cursor);
-        let node = library.main().nodes().find(|node| is_under(node.tag()))?;
-        let target = referent(library, node, node.attributes().find(|attribute| is_under(attribute.whole()))?, cursor)?;
-        let source = &target.tree.source;
-        Some(json!({"uri": snapshot.uri(&source.path), "range": snapshot.encoding.range(source, target.tag())}))
+        let node = tree.nodes().find(|node| is_under(node.tag()))?;
+        let attribute = node.attributes().find(|attribute| is_under(attribute.whole()))?;
+        let by_dialect = dialect::frontend_of(tree).and_then(|frontend| frontend.referent(node, attribute, loader));
+        let target = by_dialect.or_else(|| named_element(tree, attribute, cursor).map(Node::tag))?;
+        let source = loader.sources.get(target.file);
+        Some(json!({"uri": snapshot.uri(&source.path), "range": snapshot.encoding.range(&source, target)}))
     })
     .map(Option::unwrap_or_default)
 }
@@ -99,23 +78,12 @@ fn typing(before: &str) -> Option<(Typing<'_>, &str)> {
     })
 }
 
-fn values(library: &Library, attribute: &str, prefix: &str) -> Vec<String> {
-    let body = library.main().root().and_then(|root| root.child("body"));
+fn values(tree: &Tree, loader: &Loader, attribute: &str, prefix: &str) -> Vec<String> {
+    let body = tree.root().and_then(|root| root.child("body"));
     let ids = || body.into_iter().flat_map(Node::descendants).filter_map(Node::id);
     let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<_>>();
-    if let Some(names) = ncl_targets(attribute) {
-        let within = |tree: &Tree, alias: String| {
-            tree.nodes()
-                .filter(|node| names.contains(&node.name()))
-                .filter_map(Node::id)
-                .map(|id| format!("{alias}{id}"))
-                .collect::<Vec<_>>()
-        };
-        let imported = library
-            .imports()
-            .filter(|_| !matches!(attribute, "component" | "interface" | "constituent"))
-            .flat_map(|(alias, tree)| within(tree, format!("{alias}#")));
-        return within(library.main(), String::new()).into_iter().chain(imported).collect();
+    if let Some(own) = dialect::frontend_of(tree).and_then(|frontend| frontend.completions(tree, attribute, loader)) {
+        return own;
     }
     match attribute.strip_prefix(prefix).ok_or(attribute) {
         Err("begin" | "end" | "from" | "to") => {
@@ -135,8 +103,8 @@ fn values(library: &Library, attribute: &str, prefix: &str) -> Vec<String> {
 pub(super) fn completion(snapshot: &Snapshot, position: Position) -> Result<Value, Error> {
     /// The protocol's kinds of item for a name and for a value.
     const KINDS: (u8, u8) = (10, 12);
-    with_library(snapshot, |library| {
-        let (tree, source) = (library.main(), &library.main().source);
+    with_tree(snapshot, |tree, loader| {
+        let source = &tree.source;
         let cursor = snapshot.encoding.offset(&source.text, position);
         let declaration = tree
             .nodes()
@@ -154,7 +122,7 @@ pub(super) fn completion(snapshot: &Snapshot, position: Position) -> Result<Valu
                 }
                 None => (prefixed(&ATTRIBUTES, &prefix), KINDS.0),
             },
-            Typing::Value { attribute } => (values(library, attribute, &prefix), KINDS.1),
+            Typing::Value { attribute } => (values(tree, loader, attribute, &prefix), KINDS.1),
         };
         let range = snapshot.encoding.range(source, source.span(cursor - word.len()..cursor));
         labels.into_iter().map(|label| json!({"label": label, "kind": kind, "textEdit": {"range": range, "newText": crate::parse::xml::escape(&label)}})).collect()
@@ -179,11 +147,9 @@ fn symbol(snapshot: &Snapshot, document: &Document, id: ElementId, depth: usize)
 }
 
 pub(super) fn outline(snapshot: &Snapshot) -> Result<Value, Error> {
-    snapshot.compiler.with_job(&snapshot.path, |job, path| {
-        Ok(job
-            .load(job.read(path)?, false)
-            .iter()
-            .map(|loaded| symbol(snapshot, &loaded.document, ElementId::ROOT, 0))
-            .collect())
+    snapshot.compiler.with_loader(&snapshot.path, |loader| {
+        let input = dialect::read(loader.read(&snapshot.path)?, loader, Carriers::Attributes)?;
+        let own = input.documents.iter().filter(|_| input.notation.index().is_none());
+        Ok(own.map(|loaded| symbol(snapshot, &loaded.document, ElementId::ROOT, 0)).collect())
     })
 }

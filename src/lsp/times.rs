@@ -1,14 +1,17 @@
 //! Hover and inlay hints: when an element plays, what fitting makes of it, and the range that it could take.
 
+use std::path::Path;
+
 use gen_lsp_types::{Position, Range};
 use serde_json::{Value, json};
 
 use super::workspace::Snapshot;
 use crate::base::quoted;
-use crate::compiler::{Job, Played};
+use crate::compiler::steps;
 use crate::model::{Document, ElementId};
-use crate::play::{self, Presence, Silence, Unroll};
-use crate::{Error, Time, fit};
+use crate::parse::{Carriers, Loader};
+use crate::play::{self, Played, Presence, Silence};
+use crate::{Error, Time, dialect, fit};
 
 /// A document as written and, if fitting moves anything, as fitted.
 struct Both {
@@ -17,14 +20,13 @@ struct Both {
 }
 
 impl Both {
-    fn new(job: &Job, path: &std::path::Path) -> Result<Option<Self>, Error> {
-        let Ok(loaded) = job.load(job.read(path)?, true) else { return Ok(None) };
-        let playback = play::play(&loaded.document, &loaded.scenario, Unroll::FirstCycle);
-        let fitted = fit::is_needed(&loaded.document)
-            .then(|| job.load_sound(path).and_then(|loaded| job.fit(loaded)).ok())
-            .flatten();
-        let fitted = fitted.and_then(|mut fitted| Some(fitted.analysis.documents.pop()?.playback));
-        Ok(Some(Self { written: Played { document: loaded.document, scenario: loaded.scenario, playback }, fitted }))
+    fn new(loader: &Loader, path: &Path) -> Result<Option<Self>, Error> {
+        let mut input = dialect::read(loader.read(path)?, loader, Carriers::All)?;
+        let Some(loaded) = input.documents.pop().filter(|_| input.notation.index().is_none()) else { return Ok(None) };
+        let fit = || steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed)).ok();
+        let fitted = if fit::is_needed(&loaded.document) { fit() } else { None };
+        let fitted = fitted.map(|mut fitted| fitted.analysis.documents.swap_remove(0).playback);
+        Ok(Some(Self { written: Played::new(loaded.document, loaded.scenario), fitted }))
     }
 
     /// The element's times as written, and as fitted if those differ.
@@ -54,8 +56,8 @@ fn describe(document: &Document, presence: &Presence) -> String {
 }
 
 pub(super) fn inlay_hints(snapshot: &Snapshot, range: Range) -> Result<Value, Error> {
-    snapshot.compiler.with_job(&snapshot.path, |job, path| {
-        let Some(both) = Both::new(job, path)? else { return Ok(json!([])) };
+    snapshot.compiler.with_loader(&snapshot.path, |loader| {
+        let Some(both) = Both::new(loader, &snapshot.path)? else { return Ok(json!([])) };
         let (document, source) = (&both.written.document, &both.written.document.source);
         let shown = snapshot.encoding.offset(&source.text, range.start)..=snapshot.encoding.offset(&source.text, range.end);
         let is_shown = |&id: &ElementId| document[id].tag.file == source.id && !document[id].is_shared && shown.contains(&(document[id].tag.end as usize));
@@ -69,8 +71,8 @@ pub(super) fn inlay_hints(snapshot: &Snapshot, range: Range) -> Result<Value, Er
 }
 
 pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Error> {
-    snapshot.compiler.with_job(&snapshot.path, |job, path| {
-        let Some(both) = Both::new(job, path)? else { return Ok(Value::Null) };
+    snapshot.compiler.with_loader(&snapshot.path, |loader| {
+        let Some(both) = Both::new(loader, &snapshot.path)? else { return Ok(Value::Null) };
         let Played { document, playback, .. } = &both.written;
         let cursor = snapshot.encoding.offset(&document.source.text, position);
         let is_under = |&id: &ElementId| document[id].tag.file == document.source.id && document[id].tag.range().contains(&cursor);
@@ -80,9 +82,9 @@ pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Er
         let mut lines = vec![format!("{}: {written}{}", document.name(id), length(playback))];
         lines.extend(fitted.zip(both.fitted.as_ref()).map(|(fitted, playback)| format!("fitted: {fitted}{}", length(playback))));
         if fit::is_needed(document) {
-            let graph = fit::fit(document, playback, job.settings, true).graph;
+            let graph = fit::fit(document, playback, loader.settings, true).graph;
             let range = |(min, max): (Time, Option<Time>)| max.map_or(format!("{min} or more"), |max| format!("{min} to {max}"));
-            let (declared, feasible) = (graph.ranges().remove(&id), fit::feasible_lengths(&graph, id, job.settings));
+            let (declared, feasible) = (graph.ranges().remove(&id), fit::feasible_lengths(&graph, id, loader.settings));
             lines.extend(declared.map(|declared| format!("may last {}", range(declared))));
             lines.extend(feasible.filter(|&feasible| Some(feasible) != declared && (declared.is_some() || Some(feasible.0) != feasible.1)).map(|feasible| format!("with every constraint met: {}", range(feasible))));
         }

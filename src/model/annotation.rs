@@ -1,8 +1,27 @@
 //! What authors say may move, and what must hold.
 
 use super::{ElementId, Written};
-use crate::base::{Span, Time};
-use crate::parse::syntax::Amount;
+use crate::base::{Ratio, Span, Time};
+
+/// A bound, or a distance from the ideal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Amount {
+    Time(Time),
+    /// Of the ideal.
+    Share(Ratio),
+    Indefinite,
+}
+
+impl Amount {
+    /// `None` if it is indefinite.
+    pub fn of(self, ideal: Time) -> Option<Time> {
+        match self {
+            Self::Time(time) => Some(time),
+            Self::Share(share) => Some(ideal.scaled(share).min(Time::LIMIT)),
+            Self::Indefinite => None,
+        }
+    }
+}
 
 /// One attribute of the vocabulary. Of two that set the same thing, the later in an element's list wins.
 #[derive(Clone, Debug, PartialEq)]

@@ -98,6 +98,8 @@ pub(crate) struct Element {
     pub is_shared: bool,
     /// Its length or its moment cannot be followed; a finding says why.
     pub is_opaque: bool,
+    /// A broken reference, which has been reported, may have been meant to start it.
+    pub is_doubtful: bool,
 }
 
 static PLAIN: Timing = Timing::PLAIN;
@@ -118,6 +120,7 @@ impl Element {
             annotations: Vec::new(),
             is_shared: false,
             is_opaque: false,
+            is_doubtful: false,
         }
     }
 

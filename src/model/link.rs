@@ -96,15 +96,9 @@ pub(crate) struct Action {
     /// How many more times the target plays, and the pause before each.
     pub repeat: (u32, Time),
     pub annotations: Vec<Written<Annotation>>,
-    /// The bind's start tag and extent.
+    /// The bind's start tag.
     pub tag: Span,
-    pub whole: Span,
-    /// The text of its delay, if no other action shares it.
-    pub private_delay: Option<Span>,
-    /// The connector's parameter that gives its delay, if one does and gives nothing else.
-    pub delay_parameter: Option<Box<str>>,
-    /// The start tag of its simple action in the connector, and the text of the delay there.
-    pub definition: (Span, Option<Span>),
+    /// Its text is shared with other actions or lies in another file, so it cannot be rewritten.
     pub is_shared: bool,
 }
 
@@ -120,6 +114,4 @@ pub(crate) struct Link {
     pub cue: Cue,
     /// Indices into the document's actions, in the order in which they run.
     pub actions: Vec<usize>,
-    /// The text of `xconnector`, and the start tag and extent of that connector.
-    pub connector: Option<(Span, Span, Span)>,
 }

@@ -2,7 +2,15 @@
 
 use super::{Duration, ElementId, Test, Written};
 use crate::base::{Ratio, Span, Time};
-use crate::parse::syntax::Edge;
+
+/// A moment in an element's interval.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Begin,
+    End,
+    /// The start of this repetition, or of each.
+    Repeat(Option<u32>),
+}
 
 /// What a begin or an end is measured from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,6 +124,10 @@ pub(crate) struct Timing {
     pub test: Option<Test>,
     /// A switch plays it if no alternative passes its test.
     pub is_default: bool,
+    /// The element that it is a fresh instance of.
+    pub copy_of: Option<ElementId>,
+    /// The tag in which it declares a duration with no value.
+    pub blank_duration: Option<Span>,
 }
 
 impl Timing {
@@ -136,6 +148,8 @@ impl Timing {
         condition: None,
         test: None,
         is_default: false,
+        copy_of: None,
+        blank_duration: None,
     };
 
     /// Whether a repeat count or duration is written.
@@ -196,4 +210,20 @@ fn lone_offset(triggers: &[Written<Trigger>]) -> Option<Written<Time>> {
         [Written { value: Trigger { base: Base::Implicit, offset }, span }] => Some(Written { value: offset, span }),
         _ => None,
     }
+}
+
+/// Something outside the document that times hang on.
+pub(crate) struct External {
+    pub name: Box<str>,
+    pub kind: ExternalKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ExternalKind {
+    /// The viewer may do it, or not.
+    Interaction,
+    /// It will come.
+    WallClock,
+    /// The player may fire it at any time, whatever else is playing.
+    Signal,
 }

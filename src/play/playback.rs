@@ -165,6 +165,15 @@ impl Presence {
     }
 }
 
+/// How much of a repeat to list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unroll {
+    /// Enough to check and to fit.
+    FirstCycle,
+    /// Every cycle of a repeat that ends, up to the limit on intervals.
+    Finite,
+}
+
 /// What stopped the evaluator from going on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fault {

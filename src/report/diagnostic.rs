@@ -8,6 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::base::{Code, Finding, Severity, Source, Sources, Span};
+use crate::parse::Loader;
+use crate::parse::annotate::SelectorUse;
 
 /// A stretch of a file.
 #[derive(Clone)]
@@ -106,19 +108,24 @@ pub struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(
-        sources: &Sources,
-        findings: Vec<Finding>,
-        selectors: impl Iterator<Item = (bool, Finding)>,
-        files: Vec<PathBuf>,
-    ) -> Self {
-        let mut diagnostics: Vec<_> = findings.into_iter().map(|finding| Diagnostic::new(sources, finding)).collect();
+    pub(crate) fn new(loader: &Loader, findings: Vec<Finding>, selectors: Vec<SelectorUse>) -> Self {
+        let locate = |finding| Diagnostic::new(&loader.sources, finding);
+        let mut diagnostics: Vec<_> = findings.into_iter().map(locate).collect();
         if diagnostics.windows(2).any(|pair| pair[0].location.span.file != pair[1].location.span.file) {
             // A book's files are read in parallel, so their numbers are in no steady order.
             diagnostics.sort_by(|one, other| one.location.path().cmp(other.location.path()));
         }
-        let selectors = selectors.map(|(is_used, finding)| (is_used, Diagnostic::new(sources, finding)));
-        Self { diagnostics, selectors: selectors.map(|selector| (selector.1.identity(), selector)).collect(), files }
+        let mut report = Self { diagnostics, selectors: BTreeMap::new(), files: loader.dependencies() };
+        let ignored = loader.ignored();
+        for SelectorUse { is_used, finding } in selectors.into_iter().filter(|it| !ignored.contains(&it.finding.code)) {
+            report.add_selector(is_used, locate(finding));
+        }
+        report
+    }
+
+    fn add_selector(&mut self, is_used: bool, diagnostic: Diagnostic) {
+        let (is_used_somewhere, _) = self.selectors.entry(diagnostic.identity()).or_insert((false, diagnostic));
+        *is_used_somewhere |= is_used;
     }
 
     /// The findings.
@@ -151,8 +158,8 @@ impl FromIterator<Report> for Report {
             joined
                 .diagnostics
                 .extend(report.diagnostics.into_iter().filter(|diagnostic| !seen.contains(&diagnostic.identity())));
-            for (identity, (is_used, diagnostic)) in report.selectors {
-                joined.selectors.entry(identity).or_insert((false, diagnostic)).0 |= is_used;
+            for (is_used, diagnostic) in report.selectors.into_values() {
+                joined.add_selector(is_used, diagnostic);
             }
             joined.files.extend(report.files);
         }

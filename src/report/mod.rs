@@ -4,6 +4,7 @@ mod diagnostic;
 mod diff;
 mod dot;
 mod findings;
+mod manual;
 mod summary;
 mod timeline;
 

@@ -9,6 +9,8 @@ use serde::Serialize;
 
 use super::{JSON_VERSION, to_json};
 use crate::base::{counted, quoted};
+use crate::fit::Schedule;
+use crate::model::{Document, Rewrite};
 
 /// How many changes the text form lists.
 const LISTED: usize = 12;
@@ -61,6 +63,23 @@ pub struct Change {
     pub to: String,
 }
 
+impl Change {
+    /// Puts the rewrites in the order of the text, and takes their new values for the list.
+    pub(crate) fn list(document: &Document, rewrites: &mut [Rewrite]) -> Vec<Self> {
+        rewrites.sort_by_key(|rewrite| rewrite.tag);
+        let change = |rewrite: &mut Rewrite| Self {
+            id: rewrite.element.and_then(|id| document[id].id.as_deref()).map(str::to_owned),
+            src: rewrite.element.and_then(|id| document.medium(id)).map(|medium| medium.src.to_string()),
+            file: None,
+            line: document.line(rewrite.tag),
+            attribute: rewrite.attribute.into(),
+            from: rewrite.from.map(|span| document.text(span).to_owned()),
+            to: std::mem::take(&mut rewrite.to),
+        };
+        rewrites.iter_mut().map(change).collect()
+    }
+}
+
 /// What moved, and at what cost.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -80,6 +99,11 @@ impl Summary {
         Self { status: Status::Optimal, objective: 0.0, lower_bound: 0.0, changes: Vec::new() };
     pub(crate) const INFEASIBLE: Self =
         Self { status: Status::Infeasible, objective: f64::NAN, lower_bound: f64::NAN, changes: Vec::new() };
+
+    pub(crate) fn of(schedule: &Schedule, changes: Vec<Change>) -> Self {
+        let status = if schedule.is_optimal { Status::Optimal } else { Status::Feasible };
+        Self { status, objective: schedule.objective, lower_bound: schedule.lower_bound, changes }
+    }
 
     /// Adds later changes. A value that changes again counts once.
     pub(crate) fn absorb(&mut self, later: Vec<Change>) {

@@ -53,3 +53,9 @@ pub(crate) fn normalise(path: &Path) -> PathBuf {
     }
     normal
 }
+
+/// The last part of a URL's path.
+pub(crate) fn file_name(url: &str) -> &str {
+    let path = url.split(['?', '#']).next().unwrap_or(url);
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}

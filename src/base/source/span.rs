@@ -23,6 +23,11 @@ impl Span {
         self.file == other.file && self.start <= other.start && other.end <= self.end
     }
 
+    /// Whether the two overlap or meet.
+    pub fn touches(self, other: Self) -> bool {
+        self.file == other.file && self.start <= other.end && other.start <= self.end
+    }
+
     /// The empty span at an offset of the same file.
     pub fn at(self, offset: u32) -> Self {
         Self { start: offset, end: offset, ..self }

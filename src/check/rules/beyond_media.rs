@@ -1,9 +1,11 @@
-use super::Page;
 use crate::base::{Code, Edit, Finding, Time};
-use crate::model::{Dialect, Document, ElementId, Kind, Length, PROBE_ERROR, Written};
+use crate::check::rule::Rule;
+use crate::model::{Document, ElementId, Kind, Length, PROBE_ERROR, Written};
 use crate::parse::syntax::Style;
 
-pub(super) const PAGE: Page = Page {
+pub(super) const BEYOND_MEDIA: Rule = Rule {
+    code: Code::BeyondMedia,
+    is_quiet_under: &[],
     what: "A clip or an area lies past the end of its medium, in whole or in part. An NCL link that waits for that \
            part\nnever fires. A probed length is allowed 100 ms of error.",
     example: r#"<video src="film.mp4" dur="10s">
@@ -43,9 +45,9 @@ pub(super) fn check(document: &Document, id: ElementId) -> Option<Finding> {
         .and_then(|first| Some(Written { value: timing.begin_offset()?, span: first.span }));
     let (begin, end) =
         (element.clip().begin.or(offset), element.clip().end.or(timing.end_offset().filter(|_| is_area)));
-    // An NCL area that begins with its medium's end still fires, and authors use that.
+    // An area that begins with its medium's end still fires its links, and authors use that.
     let is_late = |begin: &Written<Time>| {
-        begin.value > length + error || (begin.value == length + error && document.dialect == Dialect::Smil)
+        begin.value > length + error || (begin.value == length + error && !document.has_links())
     };
     let late_begin = begin.filter(is_late);
     let (boundary, verb) = late_begin

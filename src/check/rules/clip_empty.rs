@@ -1,8 +1,10 @@
-use super::Page;
 use crate::base::{Code, Finding};
+use crate::check::rule::Rule;
 use crate::model::{Document, ElementId, Kind};
 
-pub(super) const PAGE: Page = Page {
+pub(super) const CLIP_EMPTY: Rule = Rule {
+    code: Code::ClipEmpty,
+    is_quiet_under: &[],
     what: "A clip or an area ends at or before its begin, so nothing of it plays. Forced aligners leave such clips \
            for words\nthat they could not place.",
     example: r#"<audio src="talk.mp3" clipBegin="12s" clipEnd="12s"/>"#,

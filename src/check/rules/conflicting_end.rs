@@ -1,8 +1,10 @@
-use super::Page;
 use crate::base::{Code, Edit, Finding, Time};
+use crate::check::rule::Rule;
 use crate::model::{Document, ElementId};
 
-pub(super) const PAGE: Page = Page {
+pub(super) const CONFLICTING_END: Rule = Rule {
+    code: Code::ConflictingEnd,
+    is_quiet_under: &[],
     what: "Two written values of one element disagree about when it ends. The earlier of `dur` and `end` wins, and \
            `max`\ncuts `dur`. If `min` is over `max`, players ignore both.",
     example: r#"<img src="a.png" begin="2s" dur="10s" end="8s"/>"#,

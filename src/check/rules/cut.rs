@@ -1,11 +1,15 @@
 use std::collections::BTreeMap;
 
-use super::{Context, Page, conflicting_end};
+use super::conflicting_end;
 use crate::base::{Code, Finding, Time, counted};
+use crate::check::context::Context;
+use crate::check::rule::{Doubt, Rule};
 use crate::model::{ElementId, Kind};
 use crate::play::{Cutter, Fate, Limit, Silence};
 
-pub(super) const PAGE: Page = Page {
+pub(super) const CUT: Rule = Rule {
+    code: Code::Cut,
+    is_quiet_under: &[Doubt::UnreadTime],
     what: "A written duration is cut short by another written value: a container's `dur`, `end` or `max`, or an NCL \
            stop link.\nCuts that are plainly meant are not reported: loops, indefinite content, `endsync`, \
            `repeatDur`, and what the viewer does.",
@@ -16,7 +20,9 @@ pub(super) const PAGE: Page = Page {
     mend: "Shorten the content or lengthen its slot. `fix` does whichever changes the fewest values, and those least.",
 };
 
-pub(super) const MEDIA_PAGE: Page = Page {
+pub(super) const MEDIA_CUT: Rule = Rule {
+    code: Code::MediaCut,
+    is_quiet_under: &[Doubt::UnreadTime, Doubt::BrokenMarkup],
     what: "Audio or video with no written duration is cut before its natural end. For a music bed that is as it \
            should be.",
     example: r#"<par dur="10s">

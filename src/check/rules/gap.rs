@@ -1,9 +1,12 @@
-use super::{Context, Page};
 use crate::base::{Code, Finding, Time};
+use crate::check::context::Context;
+use crate::check::rule::{Doubt, Rule};
 use crate::model::{Annotation, Document, ElementId, Kind};
 use crate::play::{Anchor, Playback, Stamp};
 
-pub(super) const PAGE: Page = Page {
+pub(super) const GAP: Rule = Rule {
+    code: Code::Gap,
+    is_quiet_under: &[Doubt::UnreadTime, Doubt::BrokenMarkup],
     what: "For a while nothing is seen or heard. Timers, `el:delay` and `el:pause=\"allow\"` are pauses that are \
            meant, and are\nnot reported.",
     example: r#"<seq>
@@ -69,7 +72,7 @@ pub(crate) fn gaps(document: &Document, playback: &Playback) -> Vec<Gap> {
             .and_then(|plan| Some((known(plan.begin)? + plan.cycle?, last.unwrap_or(Time::SATURATED))))
             .filter(|_| element.timing().replays());
         covered.extend(later_turns.map(|(from, until)| (from, until, id)));
-        if presence.continues && presence.plan.is_some_and(|plan| !plan.is_only || playback.trace.is_some()) {
+        if presence.continues && presence.plan.is_some_and(|plan| !plan.is_only || document.has_links()) {
             horizon = horizon.min(last.unwrap_or(horizon));
         }
     }

@@ -3,13 +3,16 @@ use std::collections::BTreeMap;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Context, Page, Subject, timing_cycle};
+use super::timing_cycle;
 use crate::base::{Code, Finding, Span};
-use crate::model::{Base, ElementId, Event, Kind, Link, Transition, Verb};
-use crate::parse::syntax::Edge;
+use crate::check::context::Context;
+use crate::check::rule::{Doubt, Rule};
+use crate::model::{Base, Edge, ElementId, Event, Kind, Link, Transition, Verb};
 use crate::play::Silence;
 
-pub(super) const PAGE: Page = Page {
+pub(super) const NEVER_PLAYS: Rule = Rule {
+    code: Code::NeverPlays,
+    is_quiet_under: &[Doubt::UnreadTime, Doubt::BrokenLinks],
     what: "An element is never seen or heard. It would begin after its parent ends, it follows something endless, or \
            nothing\nstarts it. In NCL, a link that can never fire is reported too.",
     example: r#"<seq>
@@ -64,7 +67,7 @@ pub(super) fn check(
             .fold(finding, |finding, &id| finding.label(document[id].tag, "this never plays either"));
         findings.push(finding.help("give it an end, or put them side by side in a `par`"));
     }
-    if playback.trace.is_some() && !document.links.iter().any(|link| link.is_port && link.context == ElementId::ROOT) {
+    if document.has_links() && !document.links.iter().any(|link| link.is_port && link.context == ElementId::ROOT) {
         let finding =
             Finding::new(Code::NeverPlays, document[ElementId::ROOT].tag, "nothing plays, since the body has no port");
         let is_reported = document.text(document[ElementId::ROOT].span()).contains("<port");
@@ -142,9 +145,10 @@ fn check_waits(context: &Context, holds_missed: &[bool], unstarted: &mut Vec<(Su
         .filter(|action| matches!(action.verb, Verb::Set { .. }))
         .flat_map(|action| &action.target);
     let stored = stored.filter(|&&id| document[id].kind == Kind::Timer && document[id].duration.is_none());
-    let mut excused: FxHashSet<_> =
-        document.doubtful.iter().chain(stored).copied().chain(document.copies.iter().map(|copy| copy.1)).collect();
-    excused.extend(document.doubtful.iter().flat_map(|&id| document.ancestors(id).take_while(|&id| is_silent(id))));
+    let doubtful = || document.ids().filter(|&id| document[id].is_doubtful);
+    let copied = document.elements.iter().filter_map(|element| element.timing().copy_of);
+    let mut excused: FxHashSet<_> = doubtful().chain(stored.copied()).chain(copied).collect();
+    excused.extend(doubtful().flat_map(|id| document.ancestors(id).take_while(|&id| is_silent(id))));
     let is_excused = |id: &ElementId| {
         excused.contains(id) || document[*id].timing().begin.iter().any(|trigger| trigger.value.base == Base::Missing)
     };
@@ -169,7 +173,7 @@ fn check_waits(context: &Context, holds_missed: &[bool], unstarted: &mut Vec<(Su
             continue;
         }
         let waits_on_live = own_causes.clone().flat_map(|cause| &cause.sources).any(|source| !is_silent(source.0));
-        if !waits_on_live && (waiting.len() > 1 || (playback.trace.is_none() && own_causes.clone().next().is_some())) {
+        if !waits_on_live && (waiting.len() > 1 || (!document.has_links() && own_causes.clone().next().is_some())) {
             unstarted.push((
                 Subject::Element(id),
                 timing_cycle::closed(document, &waiting, own_causes.map(|cause| cause.span)),
@@ -188,7 +192,7 @@ fn unstarted_finding(context: &Context, id: ElementId, causes: Vec<&Cause>) -> F
     };
     let endless = causes.iter().flat_map(|cause| &cause.sources).find(is_endless).map(|source| source.0);
     let is_live = causes.iter().flat_map(|cause| &cause.sources).any(|source| !playback[source.0].intervals.is_empty());
-    let (why, help) = match (endless, playback.trace.is_some()) {
+    let (why, help) = match (endless, document.has_links()) {
         (Some(source), _) => {
             (format!("it waits for the end of {}, which never ends", document.name(source)), "give that a duration")
         }
@@ -210,8 +214,8 @@ fn unstarted_finding(context: &Context, id: ElementId, causes: Vec<&Cause>) -> F
 /// Reports links whose objects all play, and yet never do what the link waits for.
 fn check_links(context: &Context, named: &FxHashSet<Span>, unstarted: &mut Vec<(Subject, Finding)>) {
     let Context { document, playback } = *context;
-    let Some(trace) = playback.trace.as_ref().filter(|_| playback.faults.is_empty() && document.doubtful.is_empty())
-    else {
+    let is_sound = playback.faults.is_empty() && !document.elements.iter().any(|element| element.is_doubtful);
+    let Some(trace) = playback.trace.as_ref().filter(|_| is_sound) else {
         return;
     };
     let is_live = |link: &Link| {
@@ -244,4 +248,10 @@ fn check_links(context: &Context, named: &FxHashSet<Span>, unstarted: &mut Vec<(
                 .label(trigger.span, "it waits for this"),
         ));
     }
+}
+
+/// What a finding says never happens. It stands only if that is so in every scenario.
+pub(in crate::check) enum Subject {
+    Element(ElementId),
+    Link(usize),
 }

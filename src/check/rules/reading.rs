@@ -1,8 +1,11 @@
 //! The pages of the findings that reading and fitting give.
 
-use super::Page;
+use crate::base::Code;
+use crate::check::rule::{Doubt, Rule};
 
-pub(super) const XML_SYNTAX: Page = Page {
+pub(super) const XML_SYNTAX: Rule = Rule {
+    code: Code::XmlSyntax,
+    is_quiet_under: &[],
     what: "The file is not well-formed XML, is past a limit, or is no kind of document that elastime reads. Players \
            refuse such a file, or\nstop part of the way through it.",
     example: r#"<seq>
@@ -11,21 +14,27 @@ pub(super) const XML_SYNTAX: Page = Page {
     mend: "Mend the markup at the place shown. `fix` never touches a file with this finding, and it cannot be ignored.",
 };
 
-pub(super) const INVALID_TIME: Page = Page {
+pub(super) const INVALID_TIME: Rule = Rule {
+    code: Code::InvalidTime,
+    is_quiet_under: &[],
     what: "A timing attribute has a value that the standard does not allow. Players ignore the attribute, so the \
            element\nplays as if it were not there.",
     example: r#"<img src="a.png" dur="2,5s"/>"#,
     mend: "Write `2.5s`. `fix` does so where the value has one reading. It leaves `1,500s` and `5m`, which have two.",
 };
 
-pub(super) const INVALID_ANNOTATION: Page = Page {
+pub(super) const INVALID_ANNOTATION: Rule = Rule {
+    code: Code::InvalidAnnotation,
+    is_quiet_under: &[],
     what: "An annotation, an entry of `elastime.toml` or a flag cannot be used. Its name or value is wrong, it names \
            an\nelement that does not exist, or it stands on an element that it does not suit.",
     example: r#"<img src="a.png" dur="4s" el:felx="50%"/>"#,
     mend: "Write `el:flex`. The annotations page of the manual lists every name and value.",
 };
 
-pub(super) const INFEASIBLE: Page = Page {
+pub(super) const INFEASIBLE: Rule = Rule {
+    code: Code::Infeasible,
+    is_quiet_under: &[],
     what: "No choice of the elastic values meets the declared constraints. The labels show a set of values that \
            conflict:\nwithout any one of them, the others could hold.",
     example: r#"<seq dur="10s">
@@ -35,7 +44,9 @@ pub(super) const INFEASIBLE: Page = Page {
     mend: "The images need at least 12s. Widen a bound or the slot by the 2s that the finding names.",
 };
 
-pub(super) const UNKNOWN_REFERENCE: Page = Page {
+pub(super) const UNKNOWN_REFERENCE: Rule = Rule {
+    code: Code::UnknownReference,
+    is_quiet_under: &[Doubt::BrokenMarkup],
     what: "A time depends on an id, a connector or an import that does not exist. What waits for it waits for ever. \
            A\nselector of `elastime.toml` that matches nothing in any document of the run is reported too.",
     example: r#"<par>
@@ -45,7 +56,9 @@ pub(super) const UNKNOWN_REFERENCE: Page = Page {
     mend: "Correct the name. `__prefetchEnd`, which signage players know by themselves, is not reported.",
 };
 
-pub(super) const DUPLICATE_ID: Page = Page {
+pub(super) const DUPLICATE_ID: Rule = Rule {
+    code: Code::DuplicateId,
+    is_quiet_under: &[],
     what: "A time depends on an id that several elements have. elastime takes the first, and a player may take \
            another.\nDuplicates that nothing refers to are not reported.",
     example: r#"<par>
@@ -56,7 +69,9 @@ pub(super) const DUPLICATE_ID: Page = Page {
     mend: "Give each element its own id.",
 };
 
-pub(super) const NOT_ANALYSED: Page = Page {
+pub(super) const NOT_ANALYSED: Rule = Rule {
+    code: Code::NotAnalysed,
+    is_quiet_under: &[Doubt::BrokenMarkup],
     what: "elastime cannot follow this timing. It gives what depends on it an anchor of its own, and never a time \
            that\nmight be wrong. The rest of the document is checked as usual.",
     example: r#"<audio src="talk.mp3" clipBegin="marker=intro"/>"#,

@@ -1,9 +1,12 @@
-use super::{Context, Page};
 use crate::base::{Code, Finding, Span, Time};
+use crate::check::context::Context;
+use crate::check::rule::{Doubt, Rule};
 use crate::model::{Base, Document, ElementId};
 use crate::play::Fault;
 
-pub(super) const PAGE: Page = Page {
+pub(super) const TIMING_CYCLE: Rule = Rule {
+    code: Code::TimingCycle,
+    is_quiet_under: &[Doubt::BrokenLinks],
     what: "Elements wait for each other and nothing starts any of them, or a loop takes no time. The first never \
            plays, and\nthe second can hang a player. A cycle that something starts and that takes time is an \
            ordinary loop.",

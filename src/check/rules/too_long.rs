@@ -1,7 +1,7 @@
 //! Times that add up to more than can be counted.
 
-use super::Context;
 use crate::base::{Code, Finding, Time};
+use crate::check::context::Context;
 use crate::model::ElementId;
 
 /// Reports the innermost element that reaches the limit, as the others reach it through that one.

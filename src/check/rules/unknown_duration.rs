@@ -1,8 +1,10 @@
-use super::Page;
 use crate::base::{Code, Finding, quoted};
+use crate::check::rule::{Doubt, Rule};
 use crate::model::{Document, Length};
 
-pub(super) const PAGE: Page = Page {
+pub(super) const UNKNOWN_DURATION: Rule = Rule {
+    code: Code::UnknownDuration,
+    is_quiet_under: &[Doubt::BrokenMarkup],
     what: "The length of an audio or video file is needed and not known. The file is missing, remote, damaged or in \
            an\nunknown format. What follows it is timed from its end, and is still checked.",
     example: r#"<video src="https://example.com/film.mp4"/>"#,

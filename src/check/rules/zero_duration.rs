@@ -1,8 +1,11 @@
-use super::{Context, Page};
 use crate::base::{Code, Finding, Time};
+use crate::check::context::Context;
+use crate::check::rule::{Doubt, Rule};
 use crate::model::{Base, ElementId, Kind};
 
-pub(super) const PAGE: Page = Page {
+pub(super) const ZERO_DURATION: Rule = Rule {
+    code: Code::ZeroDuration,
+    is_quiet_under: &[Doubt::UnreadTime],
     what: "An image or a text takes no time and is never seen. With no `dur` it lasts 0s, and it stays in view only \
            while its\n`par` goes on.",
     example: r#"<seq>
@@ -14,8 +17,7 @@ pub(super) const PAGE: Page = Page {
 
 pub(super) fn check(context: &Context, in_empty_loop: &[bool], findings: &mut Vec<Finding>) {
     let Context { document, playback } = *context;
-    // A narration's text is in view all along; its element only says which part is being read.
-    if document.is_narration {
+    if document.nature.text_stays_in_view {
         return;
     }
     let mut is_template = vec![false; document.elements.len()];

@@ -3,8 +3,7 @@
 use super::builder::Builder;
 use super::{Preference, Purpose, Shape};
 use crate::base::{Code, Finding, Ratio, Span, Time};
-use crate::model::{self, Annotation, Dialect, Document, ElementId, Kind, Setting, Written};
-use crate::parse::syntax::Amount;
+use crate::model::{self, Amount, Annotation, Document, ElementId, Kind, Setting, Written};
 
 /// A value's bounds and preference.
 pub(super) struct Room {
@@ -263,9 +262,10 @@ impl Builder<'_> {
             // No chosen value equals this, so one is always written.
             room.preference.written = -Time::from_nanos(1);
         }
-        // Ginga ends a medium with its content, so there audio and video can only be trimmed.
-        if let Some(content) =
-            document.natural_length(id).filter(|_| document.dialect == Dialect::Ncl && element.kind.is_continuous())
+
+        if let Some(content) = document
+            .natural_length(id)
+            .filter(|_| !document.nature.stretches_recordings && element.kind.is_continuous())
         {
             let longest = content.max(written.unwrap_or_default());
             (room.min, room.max) = (room.min.min(longest), Some(room.max.map_or(longest, |max| max.min(longest))));

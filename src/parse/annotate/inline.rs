@@ -2,7 +2,7 @@
 
 use super::vocabulary::{self, Field, Resolve};
 use crate::base::{Code, Finding, quoted};
-use crate::model::{Annotation, Constraint, Document, Written};
+use crate::model::{Annotation, Constraint, Document, Silenced, Written};
 use crate::parse::xml::{ANNOTATIONS, Attribute, Node, Tree};
 
 fn field(attribute: Attribute) -> Field {
@@ -88,7 +88,7 @@ pub(super) fn elements(
 }
 
 /// Reads comments of the form `elastime: ignore cut, gap`, which cover the next element and all within it.
-pub(crate) fn silenced(tree: &Tree, findings: &mut Vec<Finding>) -> Vec<(crate::base::Span, Vec<Code>)> {
+pub(crate) fn silenced(tree: &Tree, findings: &mut Vec<Finding>) -> Vec<Silenced> {
     let mut silenced = Vec::new();
     for (comment, next) in tree.comments() {
         let request = comment.trim().strip_prefix("elastime").map(|rest| rest.trim_start_matches([':', '-', ' ']));
@@ -105,7 +105,8 @@ pub(crate) fn silenced(tree: &Tree, findings: &mut Vec<Finding>) -> Vec<(crate::
                 }
             }
         }
-        silenced.extend(next.map(|next| (next.span(), if names.count() == 0 { Code::ALL.to_vec() } else { codes })));
+        let codes = if names.count() == 0 { Code::ALL.to_vec() } else { codes };
+        silenced.extend(next.map(|next| Silenced { extent: next.span(), codes }));
     }
     silenced
 }

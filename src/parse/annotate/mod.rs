@@ -16,8 +16,8 @@ pub(crate) use self::config::{Config, FILE_NAME as CONFIG_FILE};
 pub(crate) use self::inline::{attributes, silenced};
 pub(crate) use self::vocabulary::{ATTRIBUTES, RELATIONS};
 use crate::base::{Code, Finding, Settings, Sources, quoted};
-use crate::model::{Annotation, Constraint, Demand, Document, ElementId, Kind, Link, Written};
-use crate::parse::syntax::{self, Amount, InvalidValue};
+use crate::model::{Amount, Annotation, Constraint, Demand, Document, ElementId, Kind, Link, Written};
+use crate::parse::syntax::{self, InvalidValue};
 use crate::parse::xml::Tree;
 
 /// The name under which flags are shown in a finding.
@@ -205,7 +205,7 @@ fn suits(annotation: &Annotation, kind: Kind) -> bool {
 fn misplaced(document: &Document, id: ElementId) -> Option<Finding> {
     let is_misplaced = |annotation: &&Written<Annotation>| {
         !suits(&annotation.value, document[id].kind)
-            || (annotation.value == Annotation::BySpeed && document.dialect != crate::model::Dialect::Smil)
+            || (annotation.value == Annotation::BySpeed && !document.nature.stretches_recordings)
     };
     let annotation = document[id].annotations.iter().find(is_misplaced)?;
     let place = match annotation.value {

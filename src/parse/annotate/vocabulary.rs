@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::base::{Code, Finding, Span, quoted};
-use crate::model::{Allen, Annotation, Demand, ElementId, Point, Written};
-use crate::parse::syntax::{self, Amount, InvalidValue, keyword};
+use crate::model::{Allen, Amount, Annotation, Demand, ElementId, Point, Written};
+use crate::parse::syntax::{self, InvalidValue, keyword};
 
 pub(crate) const ATTRIBUTES: [&str; 14] = [
     "min", "max", "flex", "ideal", "shrink", "stretch", "curve", "choices", "weight", "delay", "by", "sync", "pause",

@@ -2,18 +2,10 @@
 
 use super::{InvalidValue, clock, number};
 use crate::base::{Ratio, Time};
+use crate::model::Amount;
 
 /// The greatest cost or weight that may be written.
 const MAX_RATE: f64 = 1e9;
-
-/// A bound, or a distance from the ideal.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Amount {
-    Time(Time),
-    /// Of the ideal.
-    Share(Ratio),
-    Indefinite,
-}
 
 impl Amount {
     pub fn parse(text: &str, may_be_indefinite: bool) -> Result<Self, InvalidValue> {
@@ -27,15 +19,6 @@ impl Amount {
             }
             None if text == "indefinite" && may_be_indefinite => Ok(Self::Indefinite),
             None => clock(text).map(Self::Time),
-        }
-    }
-
-    /// `None` if it is indefinite.
-    pub fn of(self, ideal: Time) -> Option<Time> {
-        match self {
-            Self::Time(time) => Some(time),
-            Self::Share(share) => Some(ideal.scaled(share).min(Time::LIMIT)),
-            Self::Indefinite => None,
         }
     }
 }

@@ -5,10 +5,10 @@ mod clock;
 mod style;
 mod timing;
 
-pub(crate) use self::annotation::{Amount, choices, curve, rate, time_range};
+pub(crate) use self::annotation::{choices, curve, rate, time_range};
 pub(crate) use self::clock::{clip, clock, frame_grid, ncl_time, number, signed_clock};
 pub(crate) use self::style::Style;
-pub(crate) use self::timing::{Edge, Instant, instants};
+pub(crate) use self::timing::{Instant, instants};
 use crate::base::{Code, Edit, Finding, Span, quoted};
 use crate::parse::xml;
 

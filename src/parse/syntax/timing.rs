@@ -11,15 +11,7 @@ use nom::{IResult, Parser};
 
 use super::{InvalidValue, clock, signed_clock};
 use crate::base::Time;
-
-/// A moment in an element's interval.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Edge {
-    Begin,
-    End,
-    /// The start of this repetition, or of each.
-    Repeat(Option<u32>),
-}
+use crate::model::Edge;
 
 /// One entry of a list.
 #[derive(Clone, Debug, PartialEq)]

@@ -263,10 +263,9 @@ impl Machine<'_> {
     pub(super) fn act(&mut self, index: u32, cause: RecordId) {
         let action = &self.document.actions[index as usize];
         for &named in &action.target {
-            let original = self
-                .copies
-                .get(&named)
-                .copied()
+            let original = self.document[named]
+                .timing()
+                .copy_of
                 .filter(|_| self.departs(Quirk::ReferSharesInstance, self.document[named].tag));
             let target = original.unwrap_or(named);
             let is_area = self.document[target].kind == Kind::Area;

@@ -137,7 +137,6 @@ struct Machine<'a> {
     /// For each medium, its areas and those of its aliases; for each context, its ports.
     areas: FxHashMap<ElementId, Vec<ElementId>>,
     ports: FxHashMap<ElementId, Vec<u32>>,
-    copies: FxHashMap<ElementId, ElementId>,
     world: World,
     branch: u32,
     live: FxHashMap<u32, Live>,
@@ -195,7 +194,6 @@ impl<'a> Machine<'a> {
             links: links::Links::new(document),
             areas,
             ports,
-            copies: document.copies.iter().copied().collect(),
             world: World {
                 objects: document.ids().map(|_| Object::default()).collect(),
                 variables: rpds::HashTrieMap::new(),

@@ -265,7 +265,7 @@ impl Machine<'_> {
     fn natural_end(&mut self, id: ElementId, area: Option<ElementId>) -> Option<(Separation, Time)> {
         let (document, element) = (self.document, &self.document[id]);
         let mut written = element.fixed_duration();
-        if let Some(&(_, tag)) = document.empty_durations.iter().find(|empty| empty.0 == id && written.is_some()) {
+        if let Some(tag) = element.timing().blank_duration.filter(|_| written.is_some()) {
             written = written.filter(|_| !self.departs(Quirk::EmptyDurationHides, tag));
         }
         let content = document.natural_length(id).filter(|_| element.kind.is_continuous());

@@ -7,8 +7,7 @@ use super::active::{Instance, Instances};
 use super::evaluate::{Evaluator, LOOP_TURNS};
 use super::moment::Moment;
 use crate::base::{Span, Time, limits};
-use crate::model::{Duration, ElementId, EndSync, Kind};
-use crate::parse::syntax::Edge;
+use crate::model::{Duration, Edge, ElementId, EndSync, Kind};
 use crate::play::{Anchor, Fault};
 
 /// An edge of an interval, with the begin of that interval.

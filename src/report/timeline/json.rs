@@ -1,7 +1,7 @@
 use serde::Serialize;
 
 use super::{Extent, Interval, Timeline, Track};
-use crate::model::Dialect;
+use crate::dialect::Dialect;
 use crate::report::{JSON_VERSION, Number, to_json};
 
 impl Serialize for Extent {

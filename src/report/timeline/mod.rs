@@ -14,7 +14,8 @@ use rustc_hash::FxHashMap;
 use self::layout::{Bar, Layout};
 use super::{Report, Summary};
 use crate::base::{Code, Finding, Source, Span, Time};
-use crate::model::{Dialect, Document, ElementId, Kind};
+use crate::dialect::Dialect;
+use crate::model::{Document, ElementId, Kind};
 use crate::play::{self, Anchor, Stamp};
 
 /// A form of a timeline.
@@ -141,9 +142,15 @@ pub struct Timeline {
 
 impl Timeline {
     /// The parts of a book play one after another.
-    pub(crate) fn new(path: &Path, parts: &[Part], findings: &[Finding], errors: Report, summary: Summary) -> Self {
-        let (title, dialect) =
-            (path.display().to_string(), parts.first().map_or(Dialect::Smil, |part| part.document.dialect));
+    pub(crate) fn new(
+        path: &Path,
+        dialect: Dialect,
+        parts: &[Part],
+        findings: &[Finding],
+        errors: Report,
+        summary: Summary,
+    ) -> Self {
+        let title = path.display().to_string();
         let mut timeline =
             Self { title, dialect, duration: Extent::At(Time::ZERO), tracks: Vec::new(), width: 0.0, errors, summary };
         let mut start = (None, Time::ZERO);

@@ -10,8 +10,7 @@ use super::builder::{Builder, Cycle};
 use super::elastic::{Declared, is_declared_elastic};
 use super::{Node, Role};
 use crate::base::{Ratio, Time, with_stack};
-use crate::model::{Base, Count, Duration, ElementId, EndSync, ExternalKind, Kind, Setting, Trigger, Written};
-use crate::parse::syntax::Edge;
+use crate::model::{Base, Count, Duration, Edge, ElementId, EndSync, ExternalKind, Kind, Setting, Trigger, Written};
 use crate::play::{Anchor, Plan, Silence};
 
 /// A value that is worked out once. `None` within stands for never.

@@ -1,0 +1,76 @@
+//! Checking one document, in every alternative of its switches.
+
+use super::context::Context;
+use super::players;
+use super::rules::{self, Subject};
+use crate::base::{Code, Finding, Player, limits};
+use crate::model::{Document, ElementId};
+use crate::play;
+use crate::play::{Fault, Playback, Played};
+
+/// What the playbacks of a document have shown so far.
+struct Evidence<'a> {
+    document: &'a Document,
+    findings: Vec<Finding>,
+    /// Findings that stand only if no other playback starts their subject.
+    unstarted: Vec<(Subject, Finding)>,
+    has_played: Vec<bool>,
+    has_fired: Vec<bool>,
+}
+
+pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
+    let Played { document, scenario, playback } = played;
+    let mut evidence = Evidence::new(document);
+    evidence.add(playback);
+    let mut others = 0;
+    for (_, playback) in play::other_scenarios(document, scenario) {
+        evidence.add(&playback);
+        others += 1;
+    }
+    if others == limits::SCENARIOS {
+        let message = format!("only {} combinations of its alternatives are checked", limits::SCENARIOS);
+        evidence.findings.push(Finding::new(Code::NotAnalysed, document[ElementId::ROOT].tag, message));
+    }
+    let mut findings = evidence.conclude();
+    if let Some(player) = player {
+        players::check(player, played, &mut findings);
+    }
+    findings
+}
+
+impl<'a> Evidence<'a> {
+    fn new(document: &'a Document) -> Self {
+        let mut findings = Vec::new();
+        rules::check_text(document, &mut findings);
+        let (has_played, has_fired) = (vec![false; document.elements.len()], vec![false; document.links.len()]);
+        Self { document, findings, unstarted: Vec::new(), has_played, has_fired }
+    }
+
+    fn add(&mut self, playback: &Playback) {
+        rules::check_playback(&Context { document: self.document, playback }, &mut self.findings, &mut self.unstarted);
+        for fault in &playback.faults {
+            if let Fault::Unfollowed(span, reason) = *fault {
+                self.findings.push(Finding::new(Code::NotAnalysed, span, reason));
+            }
+        }
+        for (has_played, presence) in self.has_played.iter_mut().zip(&playback.presences) {
+            *has_played |= !presence.intervals.is_empty();
+        }
+        for (has_fired, fired) in self.has_fired.iter_mut().zip(playback.trace.iter().flat_map(|trace| &trace.fired)) {
+            *has_fired |= fired;
+        }
+    }
+
+    fn conclude(mut self) -> Vec<Finding> {
+        for (subject, finding) in self.unstarted {
+            let is_started = match subject {
+                Subject::Element(id) => self.has_played[id.index()],
+                Subject::Link(link) => self.has_fired[link],
+            };
+            if !is_started {
+                self.findings.push(finding);
+            }
+        }
+        self.findings
+    }
+}

@@ -1,0 +1,75 @@
+//! TeleMídia's Ginga. The evaluator of links can follow each of its departures, so one is reported only if it changes
+//! how this document plays.
+
+use super::departure::differs;
+use crate::base::Finding;
+use crate::parse::xml::Node;
+use crate::play;
+use crate::play::{Played, Quirk};
+
+/// Elements that the standard has and Ginga refuses.
+const REFUSED: [&str; 3] = ["meta", "metadata", "constraintConnector"];
+
+pub(super) fn check_markup(root: Node, findings: &mut Vec<Finding>) {
+    if matches!(root.name(), "ncl" | "connectorBase") {
+        let refused = root.descendants().filter(|node| REFUSED.contains(&node.name()));
+        findings.extend(refused.map(|node| differs(node.tag(), "Ginga refuses a document that has this element")));
+    }
+}
+
+pub(super) fn check(played: &Played, findings: &mut Vec<Finding>) {
+    let document = &played.document;
+    findings.extend(departures(played, |_| true));
+    if let Some(&span) = document.annotation_spans.iter().find(|&&span| !document.text(span).starts_with("xmlns")) {
+        findings.push(
+            differs(span, "Ginga refuses a document with annotations in it")
+                .help("play what `elastime build` writes, or move them to elastime.toml"),
+        );
+    }
+}
+
+pub(super) fn lost_delays(played: &Played) -> Vec<Finding> {
+    departures(played, |quirk| quirk == Quirk::DelayedActionLost)
+}
+
+/// The departures of these kinds that change how the document plays.
+fn departures(Played { document, scenario, playback }: &Played, counts: fn(Quirk) -> bool) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let met = playback.trace.iter().flat_map(|trace| &trace.departures);
+    for &(quirk, span) in met.filter(|(quirk, _)| counts(*quirk)) {
+        let theirs = play::play_with_quirk(document, scenario, quirk);
+        let mut changed = document.ids().filter(|&id| theirs[id].intervals != playback[id].intervals);
+        let medium = changed.clone().find(|&id| !document[id].kind.is_container());
+        let Some(id) = medium.or_else(|| changed.next()) else { continue };
+        let mut finding = differs(span, format!("Ginga {}", describe(quirk)));
+        if document[id].tag != span {
+            finding = finding.label(document[id].tag, "so this plays otherwise");
+        }
+        findings.push(finding);
+    }
+    findings
+}
+
+fn describe(quirk: Quirk) -> &'static str {
+    match quirk {
+        Quirk::ConditionDelayIgnored => "ignores the delay of a condition",
+        Quirk::CompoundDelayIgnored => "ignores the delay of a compound action",
+        Quirk::AndIsOr => "takes `and` for `or`, and fires this link on each trigger",
+        Quirk::BindOrder => "runs these actions in the order of the binds, not of the connector",
+        Quirk::DelayedActionLost => {
+            "ends the context during this delay, since nothing else plays, and the action is lost"
+        }
+        Quirk::OpenAreaNeverEnds => "never fires the end of an area that has no `end`",
+        Quirk::StoppedChildUnheard => "does not fire this when the context around the object is stopped",
+        Quirk::StopEndsOnlyArea => "stops only the area, not its whole medium",
+        Quirk::StartsAreaEarly => "begins this area early, though its medium is playing already",
+        Quirk::StartRestartsPaused => "restarts an object that is started while paused",
+        Quirk::RepeatIgnored => "ignores `repeat`",
+        Quirk::ReferSharesInstance => "makes no new instance for `refer`",
+        Quirk::SwitchNeverEnds => "never ends a switch when its child ends",
+        Quirk::WholeSecondSeek => "cuts the begin and the length of a started area to whole seconds",
+        Quirk::AreaStartUnheard => "does not fire the begin of a medium that is started at an area",
+        Quirk::EmptyDurationHides => "lets an `explicitDur` with no value hide the descriptor's",
+        Quirk::ContentEndsFirst => "ends a medium with its content, before this duration is over",
+    }
+}

@@ -1,0 +1,35 @@
+//! Where a player departs from the standard: what it reads differently, ignores or refuses. Each has a file.
+
+mod departure;
+mod garlic;
+mod ginga;
+mod signageos;
+
+use crate::base::{Finding, Player};
+use crate::model::Structure;
+use crate::parse::xml::Node;
+use crate::play::Played;
+
+/// What the player refuses in a file's markup, whatever its timing.
+pub(crate) fn check_markup(player: Player, root: Node, findings: &mut Vec<Finding>) {
+    match player {
+        Player::Ginga => ginga::check_markup(root, findings),
+        Player::SignageOs | Player::Garlic => {}
+    }
+}
+
+/// What the player plays otherwise.
+pub(super) fn check(player: Player, played: &Played, findings: &mut Vec<Finding>) {
+    let document = &played.document;
+    match (player, document.nature.structure) {
+        (Player::Ginga, Structure::Links) => ginga::check(played, findings),
+        (Player::SignageOs, Structure::Tree) => document.ids().for_each(|id| signageos::check(document, id, findings)),
+        (Player::Garlic, Structure::Tree) => document.ids().for_each(|id| garlic::check(document, id, findings)),
+        _ => {}
+    }
+}
+
+/// What `build` says with no player named, about a document in which it has written a delay.
+pub(crate) fn check_written_delays(played: &Played) -> Vec<Finding> {
+    ginga::lost_delays(played)
+}

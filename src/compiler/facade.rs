@@ -1,0 +1,113 @@
+//! The library's one entry point.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::build::Built;
+use super::error::Error;
+use super::fixed::Fixed;
+use super::graph::GraphFormat;
+use super::timeline::View;
+use super::{build, graph, timeline};
+use crate::analysis::Analysis;
+use crate::base::host::{Archive, Host, Lengths, Unreadable};
+use crate::base::{Settings, host, limits};
+use crate::mend;
+use crate::mend::Draft;
+use crate::parse::Loader;
+use crate::report::{Report, Timeline};
+
+/// `fix` stops after this many rounds. One for each kind of mend and each alternative is enough.
+const FIX_ROUNDS: usize = 2 * limits::SCENARIOS;
+
+/// Checks, fits and mends documents. It can serve many threads, and probes each media file once.
+pub struct Compiler {
+    host: Arc<dyn Host>,
+    settings: Settings,
+    lengths: Arc<Lengths>,
+}
+
+impl Compiler {
+    /// A compiler that reads from `host`.
+    pub fn new(host: impl Host + 'static, settings: Settings) -> Self {
+        Self::remembering(host, settings, Arc::default())
+    }
+
+    /// A compiler that goes on from the lengths that others have probed.
+    pub(crate) fn remembering(host: impl Host + 'static, settings: Settings, lengths: Arc<Lengths>) -> Self {
+        Self { host: Arc::new(host), settings, lengths }
+    }
+
+    /// Reports the findings of a document or a book.
+    pub fn check(&self, path: impl AsRef<Path>) -> Result<Report, Error> {
+        self.with_loader(path.as_ref(), |loader| {
+            let Analysis { findings, selectors, .. } = Analysis::of(loader, path.as_ref())?;
+            Ok(Report::new(loader, findings, selectors))
+        })
+    }
+
+    /// Fits a document. The result has been parsed and played again, and gives exactly the chosen schedule.
+    pub fn build(&self, path: impl AsRef<Path>) -> Result<Built, Error> {
+        self.with_loader(path.as_ref(), |loader| build::build(loader, path.as_ref()))
+    }
+
+    /// Says when everything in a document or a book plays.
+    pub fn timeline(&self, path: impl AsRef<Path>, view: View) -> Result<Timeline, Error> {
+        self.with_loader(path.as_ref(), |loader| timeline::timeline(loader, path.as_ref(), view))
+    }
+
+    /// Exports the temporal graph that `build` would solve.
+    pub fn graph(&self, path: impl AsRef<Path>, format: GraphFormat) -> Result<String, Error> {
+        self.with_loader(path.as_ref(), |loader| graph::graph(loader, path.as_ref(), format))
+    }
+
+    /// Mends what can be mended in a document or a book, with the fewest changed values.
+    pub fn fix(&self, path: impl AsRef<Path>) -> Result<Fixed, Error> {
+        let (path, archive) = (path.as_ref(), self.archive(path.as_ref())?);
+        let mut draft = Draft::new(archive.clone().map_or(self.host.clone(), |archive| archive), path);
+        let mut rounds = 0;
+        let report = loop {
+            let host = draft.host.clone();
+            let loader = self.loader(&host, path)?;
+            let analysis = Analysis::of(&loader, path)?;
+            match mend::next(&loader, &analysis).filter(|_| rounds < FIX_ROUNDS) {
+                Some(mend) => draft.apply(mend, &loader.sources),
+                None => break Report::new(&loader, analysis.findings, analysis.selectors),
+            }
+            rounds += 1;
+        };
+        let (files, summary) = draft.finish();
+        Ok(Fixed { input: path.into(), files, archive, summary, report })
+    }
+
+    pub(crate) fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        host::read(&*self.host, path)
+    }
+
+    /// The input's own archive, if it is one.
+    fn archive(&self, path: &Path) -> Result<Option<Arc<Archive>>, Error> {
+        let mut magic = [0; 4];
+        let is_zip = self.host.open(path).and_then(|mut content| content.read_exact(&mut magic)).is_ok()
+            && magic == *b"PK\x03\x04";
+        is_zip
+            .then(|| {
+                Archive::new(&*self.host, path).map(Arc::new).map_err(|source| Error::Io { path: path.into(), source })
+            })
+            .transpose()
+    }
+
+    fn loader<'a>(&'a self, host: &'a dyn Host, path: &Path) -> Result<Loader<'a>, Unreadable> {
+        Loader::new(host, &*self.host, &self.settings, &self.lengths, path)
+    }
+
+    /// Works on the input at `path`, from within its archive if it is one.
+    pub(crate) fn with_loader<T>(
+        &self,
+        path: &Path,
+        work: impl FnOnce(&Loader) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let host = self.archive(path)?.map_or(self.host.clone(), |archive| archive);
+        work(&self.loader(&*host, path)?)
+    }
+}

@@ -1,0 +1,132 @@
+//! The steps from a file to a fitted document: parse, play, fit, and rewrite under the law of re-play.
+
+use std::path::Path;
+
+use super::error::Error;
+use crate::analysis::{Analysis, Edited, Feasibility};
+use crate::base::{Code, Edit, Finding, Source, Span};
+use crate::dialect::{Input, Notation};
+use crate::fit::{self, Failure, Schedule};
+use crate::model::{Move, Setting};
+use crate::parse::{Carriers, Loaded, Loader, xml};
+use crate::play::Unroll;
+use crate::report::{Change, Summary};
+use crate::{check, dialect, play};
+
+/// One document with no error in it.
+pub(crate) struct Parsed {
+    pub loaded: Loaded,
+    notation: Box<dyn Notation>,
+}
+
+/// A document after fitting, read and played again.
+pub(crate) struct Fitted {
+    /// Of the one document. Its findings are traced back to the input.
+    pub analysis: Analysis,
+    pub summary: Summary,
+}
+
+/// Step 1: reads the one document that `build` and `graph` take.
+pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
+    let Input { mut documents, notation, findings } =
+        dialect::read(dialect::open(path, loader)?, loader, Carriers::All)?;
+    if notation.index().is_some() {
+        let path = path.display();
+        return Err(Error::Usage(format!(
+            "{path} is a book, which has nothing to fit; use `check`, `fix` or `timeline`"
+        )));
+    }
+    let mut loaded = documents.pop().ok_or_else(|| Error::rejection(loader, findings))?;
+    loaded.findings.extend(loader.findings.iter().cloned());
+    check::tidy(&mut loaded.findings, &loader.ignored(), &loaded.document.silenced);
+    if loaded.findings.iter().any(|finding| finding.code == Code::XmlSyntax) {
+        loaded.findings.retain(|finding| finding.code == Code::XmlSyntax);
+    }
+    // A flag that names an element which is not there asks for what cannot be done.
+    let unmet = loaded.selectors.extract_if(.., |selector| !selector.is_used && selector.finding.is_error());
+    loaded.findings.extend(unmet.map(|selector| selector.finding));
+    if loaded.findings.iter().any(Finding::is_error) {
+        return Err(Error::rejection(loader, loaded.findings));
+    }
+    Ok(Parsed { loaded, notation })
+}
+
+/// Steps 2 to 4.
+pub(crate) fn fit_and_rewrite(loader: &Loader, parsed: Parsed) -> Result<Fitted, Error> {
+    let document = &parsed.loaded.document;
+    let (mut schedule, notes) = choose(loader, &parsed.loaded)?;
+    let moves = std::mem::take(&mut schedule.moves);
+    let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
+    let (edits, changes) = write(&parsed, moves);
+    let (original, silenced) = (document.source.clone(), document.silenced.clone());
+
+    let Edited { input, provenance } = rewrite(loader, parsed, edits)?;
+    let mut analysis = Analysis::new(loader, input, Feasibility::Assume);
+    if writes_delay {
+        analysis.add(loader, check::players::check_written_delays(&analysis.documents[0]));
+    }
+    if let Some(id) = schedule.breach(&analysis.documents[0].playback) {
+        let element = analysis.documents[0].document.elements.get(id.index());
+        let span = element.map_or(original.span(0..0), |element| provenance.trace(element.tag));
+        return Err(unlawful(
+            loader,
+            span,
+            "the change would reorder events, and this would not play as it was fitted",
+        ));
+    }
+    analysis.findings.iter_mut().for_each(|finding| provenance.trace_finding(finding));
+    analysis.findings.extend(notes);
+    check::tidy(&mut analysis.findings, &loader.ignored(), &silenced);
+    Ok(Fitted { analysis, summary: Summary::of(&schedule, changes) })
+}
+
+/// Steps 2 and 3: plays the document, and gives the schedule that the rules of fitting choose, with their notes.
+fn choose(loader: &Loader, Loaded { document, scenario, .. }: &Loaded) -> Result<(Schedule, Vec<Finding>), Error> {
+    if !fit::is_needed(document) {
+        return Ok((Schedule::unchanged(), Vec::new()));
+    }
+    let playback = play::play(document, scenario, Unroll::FirstCycle);
+    let fit = fit::fit(document, &playback, loader.settings, false);
+    let unmet: Vec<_> =
+        fit.graph.unfollowed.into_iter().map(|finding| Finding { code: Code::Infeasible, ..finding }).collect();
+    match fit.schedule {
+        Err(Failure::Unsuited(error)) => Err(Error::Solver(error)),
+        Err(Failure::Findings(findings)) => Err(Error::rejection(loader, [unmet, findings].concat())),
+        Ok(schedule) if unmet.is_empty() => Ok((schedule, fit.graph.findings)),
+        Ok(_) => Err(Error::rejection(loader, unmet)),
+    }
+}
+
+/// The edits that write the moves and strip the annotations, and the list of changes for the user.
+fn write(Parsed { loaded: Loaded { document, .. }, notation }: &Parsed, moves: Vec<Move>) -> (Vec<Edit>, Vec<Change>) {
+    let mut rewrites = notation.write(document, &moves);
+    drop(moves);
+    let changes = Change::list(document, &mut rewrites);
+    let stripping = document.annotation_spans.iter().map(|&span| xml::remove(&document.source, span));
+    (rewrites.into_iter().flat_map(|rewrite| rewrite.edits).chain(stripping).collect(), changes)
+}
+
+/// Step 4: makes the edits, and reads the result.
+fn rewrite(loader: &Loader, Parsed { loaded, notation }: Parsed, edits: Vec<Edit>) -> Result<Edited, Error> {
+    if edits.is_empty() {
+        return Ok(Edited::unchanged(Input { documents: vec![loaded], notation, findings: Vec::new() }));
+    }
+    let (source, elements) = (loaded.document.source.clone(), loaded.document.elements.len());
+    drop((loaded, notation));
+    reread(loader, &source, elements, edits)
+}
+
+/// Reads a document again after these edits. It must have as many elements, and still be well-formed.
+pub(super) fn reread(loader: &Loader, source: &Source, elements: usize, edits: Vec<Edit>) -> Result<Edited, Error> {
+    let is_sound = |Edited { input, .. }: &Edited| {
+        let Loaded { document, findings, .. } = &input.documents[0];
+        document.elements.len() == elements && findings.iter().all(|finding| finding.code != Code::XmlSyntax)
+    };
+    let edited = Edited::new(loader, source, edits, Carriers::Attributes).filter(is_sound);
+    edited.ok_or_else(|| unlawful(loader, source.span(0..0), "the edited text would not read as the same document"))
+}
+
+pub(super) fn unlawful(loader: &Loader, span: Span, reason: &str) -> Error {
+    let finding = Finding::new(Code::Infeasible, span, format!("nothing is written: {reason}"));
+    Error::rejection(loader, vec![finding.help("narrow the bounds of what moves near it, or mark that `fixed`")])
+}

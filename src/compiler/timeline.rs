@@ -1,0 +1,72 @@
+//! `timeline`: when everything plays, as written or as fitted.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::error::Error;
+use super::steps::{self, Fitted};
+use crate::analysis::Analysis;
+use crate::base::Code;
+use crate::fit::graph::{self, Purpose};
+use crate::parse::Loader;
+use crate::play::{Played, Unroll};
+use crate::report::{Part, Report, Summary, Timeline};
+use crate::{fit, play};
+
+/// Which timing a timeline shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// As the document is written.
+    Written,
+    /// After fitting.
+    Resolved,
+    /// After fitting if it can be fitted, beside the written timing and the elastic ranges.
+    Both,
+}
+
+pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timeline, Error> {
+    let analysis = Analysis::of(loader, path)?;
+    if !analysis.is_well_formed() {
+        return Err(Error::rejection(loader, analysis.findings));
+    }
+    let fitted = fitted(loader, path, &analysis, view)?;
+    let unrolled = |played: &Played| play::play(&played.document, &played.scenario, Unroll::Finite);
+    let result = fitted.as_ref().map(|fitted| unrolled(&fitted.analysis.documents[0]));
+    let written: Vec<_> = analysis.documents.iter().map(unrolled).collect();
+    let ranges = |Played { document, playback, .. }: &Played| {
+        graph::lower(document, playback, Purpose::Fit { takes_fillers: false }, loader.settings.grid).ranges()
+    };
+    let part = |(played, written)| {
+        let played: &Played = played;
+        Part {
+            document: &played.document,
+            playback: result.as_ref().unwrap_or(written),
+            written: (result.is_some() && view == View::Both).then_some(written),
+            ranges: if view == View::Both { ranges(played) } else { FxHashMap::default() },
+        }
+    };
+    let parts: Vec<_> = analysis.documents.iter().zip(&written).map(part).collect();
+    let (findings, summary) = match &fitted {
+        Some(fitted) => (&fitted.analysis.findings, fitted.summary.clone()),
+        None => (&analysis.findings, Summary::UNCHANGED),
+    };
+    let misread = findings.iter().filter(|finding| matches!(finding.code, Code::InvalidTime | Code::InvalidAnnotation));
+    let errors = Report::new(loader, misread.cloned().collect(), Vec::new());
+    Ok(Timeline::new(path, analysis.notation.dialect(), &parts, findings, errors, summary))
+}
+
+/// The document after fitting, if the view shows that and there is something to fit.
+fn fitted(loader: &Loader, path: &Path, analysis: &Analysis, view: View) -> Result<Option<Fitted>, Error> {
+    let is_wanted = view != View::Written
+        && analysis.notation.index().is_none()
+        && analysis.documents.iter().any(|played| fit::is_needed(&played.document));
+    if !is_wanted {
+        return Ok(None);
+    }
+    match steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed)) {
+        Err(Error::Rejected(_)) if view == View::Both => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,142 @@
+//! The interface that every dialect has.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::base::host::{Host, Unreadable};
+use crate::base::{Code, Edit, Finding, Source, Span, quoted};
+use crate::check::Rule;
+use crate::model::{Document, Move, Rewrite, Scenario};
+use crate::parse::xml::{Attribute, Node, Tree};
+use crate::parse::{Carriers, Loaded, Loader};
+use crate::play::Played;
+
+/// The language of a document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Dialect {
+    /// SMIL 1.0 to 3.0, media overlays and DAISY included.
+    Smil,
+    /// NCL 3.0.
+    Ncl,
+}
+
+/// How a dialect finds and reads its inputs.
+pub(crate) trait Frontend: Sync {
+    /// What a file in a searched folder is to this dialect, by its name and perhaps its first bytes.
+    fn claim(&self, path: &Path, host: &dyn Host) -> Option<Claim>;
+
+    /// The file to start from, when the input at `path` is a folder or an archive.
+    fn entry(&self, _path: &Path, _loader: &Loader) -> Option<Arc<Source>> {
+        None
+    }
+
+    fn recognises(&self, root: Node) -> bool;
+
+    /// Reads a tree that it recognises, and the files that this leads to. `findings` are those of parsing the tree.
+    fn read(
+        &self,
+        tree: Tree,
+        findings: Vec<Finding>,
+        loader: &Loader,
+        carriers: Carriers,
+    ) -> Result<Input, Unreadable>;
+
+    /// The rules that only this dialect has.
+    fn rules(&self) -> &'static [Rule] {
+        &[]
+    }
+
+    /// For editors: the start tag of what an attribute names, where that takes more than an id in this file to tell.
+    fn referent(&self, _node: Node, _attribute: Attribute, _loader: &Loader) -> Option<Span> {
+        None
+    }
+
+    /// For editors: the values that an attribute may take, if it is a reference of this dialect's own.
+    fn completions(&self, _tree: &Tree, _attribute: &str, _loader: &Loader) -> Option<Vec<String>> {
+        None
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Claim {
+    Document,
+    /// It gathers documents, which are then no inputs of their own.
+    Collection,
+}
+
+/// One input, read into the model.
+pub(crate) struct Input {
+    /// One document, or a collection's in their order. None if nothing could be read.
+    pub documents: Vec<Loaded>,
+    pub notation: Box<dyn Notation>,
+    /// The findings that belong to none of the documents.
+    pub findings: Vec<Finding>,
+}
+
+/// What a dialect keeps of an input that it has read, to write values back and to judge it by its own rules.
+pub(crate) trait Notation: Send + Sync {
+    fn dialect(&self) -> Dialect;
+
+    /// The moves must be in order of their settings.
+    fn write(&self, document: &Document, moves: &[Move]) -> Vec<Rewrite>;
+
+    /// Spells out what the document leaves implicit, wherever that is the same in all these scenarios.
+    fn spell_out(&self, _document: &Document, _scenarios: &[Scenario]) -> Vec<Rewrite> {
+        Vec::new()
+    }
+
+    /// Adds the findings of the dialect's own rules to those that the input has.
+    fn check(&self, _documents: &[Played], _loader: &Loader, _findings: &mut Vec<Finding>) {}
+
+    /// The edits of the dialect's own mends, for those of the `wanted` findings that have no plain fix.
+    fn mend(&self, _documents: &[Played], _wanted: &[Finding], _loader: &Loader) -> Vec<Edit> {
+        Vec::new()
+    }
+
+    /// The file that gathers the documents, if the input is a collection.
+    fn index(&self) -> Option<&Arc<Source>> {
+        None
+    }
+}
+
+impl Input {
+    pub fn of(document: Loaded, notation: impl Notation + 'static) -> Self {
+        Self { documents: vec![document], notation: Box::new(notation), findings: Vec::new() }
+    }
+
+    /// An input of which nothing could be read, for these reasons.
+    pub fn unread(findings: Vec<Finding>) -> Self {
+        Self { documents: Vec::new(), notation: Box::new(Unread), findings }
+    }
+}
+
+struct Unread;
+
+impl Notation for Unread {
+    fn dialect(&self) -> Dialect {
+        Dialect::Smil
+    }
+
+    fn write(&self, _: &Document, _: &[Move]) -> Vec<Rewrite> {
+        Vec::new()
+    }
+}
+
+/// A path's extension, in lower case.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The one finding for a file that is not what was `expected`: a fault before its root, or else the root itself.
+pub(super) fn unexpected(tree: &Tree, expected: &str, mut findings: Vec<Finding>) -> Vec<Finding> {
+    let Some(root) = tree.root() else { return findings };
+    findings.truncate(1);
+    findings.retain(|first| first.span.start <= root.tag().start);
+    if findings.is_empty() {
+        let message = format!("expected {expected} as the root element, found {}", quoted(root.name()));
+        findings.push(Finding::new(Code::XmlSyntax, root.tag(), message));
+    }
+    findings
+}

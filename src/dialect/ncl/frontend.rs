@@ -1,0 +1,59 @@
+//! NCL behind the interface of dialects.
+
+use std::path::Path;
+
+use super::library::Library;
+use super::markup::Markup;
+use super::{body, editor, write};
+use crate::base::host::{Host, Unreadable};
+use crate::base::{Finding, Span};
+use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension};
+use crate::model::{Document, Move, Rewrite};
+use crate::parse::xml::{Attribute, Node, Tree};
+use crate::parse::{Carriers, Loader, annotate};
+
+pub(in crate::dialect) struct Ncl;
+
+impl Frontend for Ncl {
+    fn claim(&self, path: &Path, _: &dyn Host) -> Option<Claim> {
+        matches!(&*extension(path), "ncl" | "conn").then_some(Claim::Document)
+    }
+
+    fn recognises(&self, root: Node) -> bool {
+        matches!(root.name(), "ncl" | "connectorBase")
+    }
+
+    fn read(
+        &self,
+        tree: Tree,
+        mut findings: Vec<Finding>,
+        loader: &Loader,
+        carriers: Carriers,
+    ) -> Result<Input, Unreadable> {
+        let library = Library::load(tree, loader.host, &loader.sources, &mut findings);
+        let Some(root) = library.main().root() else { return Ok(Input::unread(findings)) };
+        let (mut document, markup) = body::read(&library, root, &mut findings);
+        for import in library.trees().skip(1) {
+            document.silenced.extend(annotate::silenced(import, &mut findings));
+        }
+        Ok(Input::of(loader.complete(library.main(), document, carriers, findings), markup))
+    }
+
+    fn referent(&self, node: Node, attribute: Attribute, loader: &Loader) -> Option<Span> {
+        editor::referent(node, attribute, loader)
+    }
+
+    fn completions(&self, tree: &Tree, attribute: &str, loader: &Loader) -> Option<Vec<String>> {
+        editor::completions(tree, attribute, loader)
+    }
+}
+
+impl Notation for Markup {
+    fn dialect(&self) -> Dialect {
+        Dialect::Ncl
+    }
+
+    fn write(&self, document: &Document, moves: &[Move]) -> Vec<Rewrite> {
+        write::write(document, self, moves)
+    }
+}

@@ -1,0 +1,35 @@
+//! The state of reading one SMIL document.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::Finding;
+use crate::model::{Document, ElementId, MediaTable};
+use crate::parse::xml::{Attribute, Node};
+
+pub(super) struct Reader<'a> {
+    pub document: Document,
+    pub findings: &'a mut Vec<Finding>,
+    pub references: References<'a>,
+    pub root: Node<'a>,
+    pub media: MediaTable<'a>,
+}
+
+/// The attributes that wait until all elements are known.
+#[derive(Default)]
+pub(super) struct References<'a> {
+    pub deferred: Vec<(ElementId, Attribute<'a>)>,
+    /// The ids that hyperlinks lead to.
+    pub linked: FxHashSet<String>,
+    pub shared_externals: FxHashMap<String, u32>,
+    pub suggestions: usize,
+}
+
+impl<'a> References<'a> {
+    pub fn defer(&mut self, id: ElementId, attribute: Attribute<'a>) {
+        match (attribute.name(), &*attribute.value()) {
+            ("href", target) => self.linked.extend(target.strip_prefix('#').map(str::to_owned)),
+            ("endsync", "last" | "media") => {}
+            _ => self.deferred.push((id, attribute)),
+        }
+    }
+}

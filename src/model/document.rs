@@ -1,0 +1,240 @@
+//! A document: its elements in order, and what refers to them.
+
+use std::sync::Arc;
+
+use super::annotation::Constraint;
+use super::change::Setting;
+use super::condition::Test;
+use super::element::{Duration, Element, Kind};
+use super::identity::{ElementId, Written};
+use super::link::{Action, Link};
+use super::medium::{Length, Medium, PROBE_ERROR};
+use super::timing::External;
+use crate::base::{Code, Source, Span, Time, quoted};
+
+/// What a document is like, as far as the shared steps have to know.
+#[derive(Clone, Copy)]
+pub(crate) struct Nature {
+    pub structure: Structure,
+    /// Audio and video may outlast their content, or change speed. Otherwise they can only be trimmed.
+    pub stretches_recordings: bool,
+    /// Its text is in view all along, and a text element only says which part is meant.
+    pub text_stays_in_view: bool,
+}
+
+/// What starts and ends the elements.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Structure {
+    /// Nested time containers.
+    Tree,
+    /// Causal links.
+    Links,
+}
+
+/// A duration that an element has if the settings pass a test. Of its choices, the first that passes counts.
+pub(crate) struct DurationChoice {
+    pub element: ElementId,
+    pub test: Option<Test>,
+    pub duration: Option<Written<Duration>>,
+}
+
+/// What a comment asks not to be told about.
+#[derive(Clone)]
+pub(crate) struct Silenced {
+    pub extent: Span,
+    pub codes: Vec<Code>,
+}
+
+pub(crate) struct Document {
+    pub nature: Nature,
+    pub source: Arc<Source>,
+    /// Other files that elements were read from.
+    pub imports: Vec<Arc<Source>>,
+    /// Never empty: the first is the body.
+    pub elements: Vec<Element>,
+    pub media: Vec<Medium>,
+    pub externals: Vec<External>,
+    pub links: Vec<Link>,
+    pub actions: Vec<Action>,
+    pub duration_choices: Vec<DurationChoice>,
+    /// The variables that the document itself sets.
+    pub variables: Vec<(Box<str>, Box<str>)>,
+    pub constraints: Vec<Constraint>,
+    /// The text of the annotations, which `build` strips.
+    pub annotation_spans: Vec<Span>,
+    pub silenced: Vec<Silenced>,
+}
+
+impl std::ops::Index<ElementId> for Document {
+    type Output = Element;
+
+    fn index(&self, id: ElementId) -> &Element {
+        &self.elements[id.index()]
+    }
+}
+
+impl std::ops::IndexMut<ElementId> for Document {
+    fn index_mut(&mut self, id: ElementId) -> &mut Element {
+        &mut self.elements[id.index()]
+    }
+}
+
+impl Document {
+    /// A document with no elements yet. The reader must add the root.
+    pub fn new(nature: Nature, source: Arc<Source>) -> Self {
+        Self {
+            nature,
+            source,
+            imports: Vec::new(),
+            elements: Vec::new(),
+            media: Vec::new(),
+            externals: Vec::new(),
+            links: Vec::new(),
+            actions: Vec::new(),
+            duration_choices: Vec::new(),
+            variables: Vec::new(),
+            constraints: Vec::new(),
+            annotation_spans: Vec::new(),
+            silenced: Vec::new(),
+        }
+    }
+
+    /// Adds an element whose descendants follow, until [`close`](Self::close).
+    pub fn open(&mut self, element: Element) -> ElementId {
+        self.elements.push(element);
+        ElementId(self.elements.len() as u32 - 1)
+    }
+
+    pub fn close(&mut self, id: ElementId) {
+        self[id].after = self.elements.len() as u32;
+    }
+
+    pub fn has_links(&self) -> bool {
+        self.nature.structure == Structure::Links
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = ElementId> + ExactSizeIterator + Clone + use<> {
+        (0..self.elements.len() as u32).map(ElementId)
+    }
+
+    pub fn parent(&self, id: ElementId) -> Option<ElementId> {
+        (id != ElementId::ROOT).then(|| self[id].parent)
+    }
+
+    /// From the parent up to the root.
+    pub fn ancestors(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        std::iter::successors(self.parent(id), |&id| self.parent(id))
+    }
+
+    pub fn children(&self, id: ElementId) -> impl Iterator<Item = ElementId> + Clone {
+        let within = move |index: u32| (index < self[id].after).then_some(ElementId(index));
+        std::iter::successors(within(id.0 + 1), move |&child| within(self[child].after))
+    }
+
+    /// The element and its descendants.
+    pub fn subtree(&self, id: ElementId) -> impl DoubleEndedIterator<Item = ElementId> + use<> {
+        (id.0..self[id].after).map(ElementId)
+    }
+
+    /// Whether `inner` is `outer` or lies within it.
+    pub fn contains(&self, outer: ElementId, inner: ElementId) -> bool {
+        outer <= inner && inner.0 < self[outer].after
+    }
+
+    /// The lowest element that contains both.
+    pub fn common_ancestor(&self, one: ElementId, other: ElementId) -> ElementId {
+        std::iter::once(one)
+            .chain(self.ancestors(one))
+            .find(|&outer| self.contains(outer, other))
+            .unwrap_or(ElementId::ROOT)
+    }
+
+    /// For each element, whether it or something within it passes `test`.
+    pub fn holds(&self, test: impl Fn(ElementId) -> bool) -> Vec<bool> {
+        let mut holds: Vec<_> = self.ids().map(test).collect();
+        self.ids().skip(1).rev().for_each(|id| holds[self[id].parent.index()] |= holds[id.index()]);
+        holds
+    }
+
+    /// An image, a text or a timer; or a container whose written duration times nothing but those, as an MMS slide's does.
+    pub fn is_still(&self, id: ElementId) -> bool {
+        let is_untimed = |inner: ElementId| {
+            let element = &self[inner];
+            (element.kind.is_still() || element.kind.is_container())
+                && element.duration.is_none()
+                && element.timing().end.is_empty()
+        };
+        let is_slide = || self[id].written_length().is_some() && self.subtree(id).skip(1).all(is_untimed);
+        self[id].kind.is_still() || (self[id].kind.is_container() && is_slide())
+    }
+
+    /// The element that an alias is another name for. Any other is itself.
+    pub fn original(&self, id: ElementId) -> ElementId {
+        if let Kind::Alias(original) = self[id].kind { original } else { id }
+    }
+
+    /// The element that a value is about. For a delay, that is what its action acts on.
+    pub fn subject_of(&self, setting: Setting) -> Option<ElementId> {
+        match setting {
+            Setting::Delay(action) => self.actions[action as usize].target.first().copied(),
+            _ => setting.element(),
+        }
+    }
+
+    /// The medium whose time an area is a stretch of.
+    pub fn medium_of(&self, area: ElementId) -> ElementId {
+        self.original(self[area].parent)
+    }
+
+    pub fn medium(&self, id: ElementId) -> Option<&Medium> {
+        self[id].medium.map(|index| &self.media[index as usize])
+    }
+
+    /// How long an audio or video plays of itself, within its clip, if that is known.
+    pub fn natural_length(&self, id: ElementId) -> Option<Time> {
+        let (clip, length) = (self[id].clip(), self.medium(id).map(|medium| &medium.length));
+        let end = match (clip.end, length) {
+            // A clip that a probe finds a hair too long is more likely right than the probe.
+            (Some(end), Some(&Length::Probed(length))) if end.value <= length + PROBE_ERROR => end.value,
+            (Some(end), _) => length.and_then(Length::time).map_or(end.value, |length| length.min(end.value)),
+            (None, _) => length?.time()?,
+        };
+        (!self[id].is_opaque).then(|| (end - clip.start()).max(Time::ZERO))
+    }
+
+    /// The file that a span of an element or link lies in.
+    pub fn source_of(&self, span: Span) -> &Arc<Source> {
+        self.imports.iter().find(|source| source.id == span.file).unwrap_or(&self.source)
+    }
+
+    pub fn line(&self, span: Span) -> usize {
+        self.source_of(span).line(span.start)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let source = self.source_of(span);
+        source.text.get(span.range()).filter(|_| source.id == span.file).unwrap_or_default()
+    }
+
+    /// The element's name in the source, without its prefix.
+    pub fn tag_name(&self, id: ElementId) -> &str {
+        let name = self
+            .text(self[id].tag)
+            .trim_start_matches('<')
+            .split(|character: char| character.is_whitespace() || "/>".contains(character))
+            .next();
+        name.and_then(|name| name.rsplit(':').next()).unwrap_or_default()
+    }
+
+    /// The element's id, or else the name of its file.
+    pub fn short_name(&self, id: ElementId) -> Option<&str> {
+        let file =
+            || self.medium(id)?.src.split('?').next()?.rsplit(['/', '\\']).next().filter(|name| !name.is_empty());
+        self[id].id.as_deref().or_else(file)
+    }
+
+    /// What a message calls the element.
+    pub fn name(&self, id: ElementId) -> String {
+        self.short_name(id).map_or_else(|| format!("the {}", quoted(self.tag_name(id))), quoted)
+    }
+}

@@ -1,0 +1,138 @@
+//! What a dialect reads one input with: its files, its configuration and flags, and the lengths of its media.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
+use super::measure::Measurer;
+use super::xml::Tree;
+use crate::base::host::{Host, Lengths, Unreadable};
+use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, host};
+use crate::model::{Document, Scenario};
+
+/// A document, ready to play.
+pub(crate) struct Loaded {
+    pub document: Document,
+    pub scenario: Scenario,
+    /// What reading it gave.
+    pub findings: Vec<Finding>,
+    pub selectors: Vec<SelectorUse>,
+}
+
+/// Where a document's annotations come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Carriers {
+    /// Its attributes and elements, the configuration and the flags.
+    All,
+    /// Its attributes alone: it has been fitted already, or is only to be shown.
+    Attributes,
+}
+
+pub(crate) struct Loader<'a> {
+    pub host: &'a dyn Host,
+    pub settings: &'a Settings,
+    pub sources: Sources,
+    /// Faults of the configuration and the flags.
+    pub findings: Vec<Finding>,
+    config: Config,
+    flags: Flags,
+    measurer: Measurer<'a>,
+}
+
+impl<'a> Loader<'a> {
+    /// Reads the configuration for the input at `path` from `outer`, and everything else from `host`.
+    pub fn new(
+        host: &'a dyn Host,
+        outer: &dyn Host,
+        settings: &'a Settings,
+        lengths: &'a Lengths,
+        path: &Path,
+    ) -> Result<Self, Unreadable> {
+        let (sources, mut findings) = (Sources::default(), Vec::new());
+        let config = match find_config(outer, &settings.config, path)? {
+            Some((path, bytes)) => Config::parse(&sources.add(&path, bytes), &mut findings),
+            None => Config::default(),
+        };
+        let flags = Flags::new(settings, &sources, &mut findings);
+        let measurer = Measurer::new(host, lengths, &config, settings);
+        Ok(Self { host, settings, sources, findings, config, flags, measurer })
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Arc<Source>, Unreadable> {
+        let bytes = host::read(self.host, path).map_err(|source| Unreadable { path: path.into(), source })?;
+        Ok(self.sources.add(path, bytes))
+    }
+
+    /// Annotates and measures a document that a dialect has read from `tree`, with these findings.
+    pub fn complete(
+        &self,
+        tree: &Tree,
+        mut document: Document,
+        carriers: Carriers,
+        mut findings: Vec<Finding>,
+    ) -> Loaded {
+        let selectors = match carriers {
+            Carriers::All => annotate::apply(tree, &mut document, &self.config, &self.flags, &mut findings),
+            Carriers::Attributes => Vec::new(),
+        };
+        document.silenced.extend(annotate::silenced(tree, &mut findings));
+        self.measurer.measure(&mut document);
+        let scenario = Scenario::new(&document, &self.settings.variables);
+        scenario.choose_durations(&mut document);
+        Loaded { document, scenario, findings, selectors }
+    }
+
+    /// The findings that the flags and the configuration ask not to see.
+    pub fn ignored(&self) -> Vec<Code> {
+        [&self.settings.ignore[..], &self.config.ignored].concat()
+    }
+
+    /// Every file that was read, sorted.
+    pub fn dependencies(&self) -> Vec<PathBuf> {
+        let mut paths = self.sources.paths();
+        paths.retain(|path| path != Path::new(annotate::COMMAND_LINE));
+        paths.extend(self.measurer.probed());
+        paths.sort();
+        paths.dedup();
+        paths
+    }
+}
+
+/// The path and the bytes of the configuration for the input at `input`, if it has one.
+fn find_config(host: &dyn Host, wanted: &ConfigFile, input: &Path) -> Result<Option<(PathBuf, Vec<u8>)>, Unreadable> {
+    let candidates = match wanted {
+        ConfigFile::None => Vec::new(),
+        ConfigFile::Path(path) => vec![path.clone()],
+        ConfigFile::Nearest => folders_above(input).map(|folder| folder.join(CONFIG_FILE)).collect(),
+    };
+    let may_be_absent = |error: &io::Error| {
+        *wanted == ConfigFile::Nearest
+            && matches!(
+                error.kind(),
+                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory | io::ErrorKind::InvalidInput
+            )
+    };
+    for path in candidates {
+        match host::read(host, &path) {
+            Ok(bytes) => return Ok(Some((path, bytes))),
+            Err(error) if may_be_absent(&error) => {}
+            Err(source) => return Err(Unreadable { path, source }),
+        }
+    }
+    Ok(None)
+}
+
+/// The folders from the one that holds `path` up to the root, relative for as long as `path` is.
+fn folders_above(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let path = host::normalise(path);
+    let mut folders: Vec<_> = path
+        .ancestors()
+        .skip(1)
+        .take_while(|folder| folder.file_name().is_some() || !path.starts_with(".."))
+        .map(PathBuf::from)
+        .collect();
+    let absolute = std::path::absolute(&path).map_or_else(|_| PathBuf::new(), |path| host::normalise(&path));
+    folders.extend(absolute.ancestors().skip(1 + folders.len()).map(PathBuf::from));
+    folders.into_iter()
+}

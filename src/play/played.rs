@@ -1,0 +1,32 @@
+//! Choosing the evaluator that a document needs.
+
+use super::causal::Quirk;
+use super::playback::{Playback, Unroll};
+use super::{causal, tree};
+use crate::model::{Document, Scenario, Structure};
+
+/// A document with how it plays as written.
+pub(crate) struct Played {
+    pub document: Document,
+    pub scenario: Scenario,
+    pub playback: Playback,
+}
+
+impl Played {
+    pub fn new(document: Document, scenario: Scenario) -> Self {
+        let playback = play(&document, &scenario, Unroll::FirstCycle);
+        Self { document, scenario, playback }
+    }
+}
+
+pub(crate) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Playback {
+    match document.nature.structure {
+        Structure::Tree => tree::play(document, scenario, unroll),
+        Structure::Links => causal::play(document, scenario, None),
+    }
+}
+
+/// Plays a document of links with one of a player's departures from the standard.
+pub(crate) fn play_with_quirk(document: &Document, scenario: &Scenario, quirk: Quirk) -> Playback {
+    causal::play(document, scenario, Some(quirk))
+}

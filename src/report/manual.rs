@@ -1,0 +1,19 @@
+//! The manual page of each finding, from its rule.
+
+use crate::base::Code;
+use crate::check::Rule;
+use crate::dialect;
+
+impl Code {
+    /// The code's manual page, in Markdown: what it is, an example, and the mend.
+    pub fn explanation(self) -> String {
+        let Rule { what, example, mend, .. } = dialect::rule(self);
+        format!("## {self} ({})\n\n{what}\n\n```xml\n{example}\n```\n\n{mend}\n", self.severity())
+    }
+
+    /// The first sentence of the manual page.
+    pub(crate) fn summary(self) -> String {
+        let what = dialect::rule(self).what.replace('\n', " ");
+        what.split_inclusive(". ").next().unwrap_or_default().trim().into()
+    }
+}
