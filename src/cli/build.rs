@@ -3,9 +3,10 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Build;
 use super::inputs::{self, Input, STANDARD_INPUT};
-use super::output::{self, Staged, tell};
+use super::outcome::{Failure, Outcome};
+use super::output::{self, Staged};
 use super::progress::Progress;
-use super::{Failure, Outcome};
+use super::terminal::{has_colour, tell};
 use crate::base::host::{fingerprint, normalise};
 use crate::{Built, Compiler, Error, Report, Settings, Severity, Summary};
 
@@ -51,7 +52,7 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
         }
     }
     let report: Report = reports.into_iter().collect();
-    tell(report.render(arguments.findings.format, output::has_colour(&std::io::stderr())) + &moves);
+    tell(report.render(arguments.findings.format, has_colour(&std::io::stderr())) + &moves);
     outcome = outcome.max(Outcome::of(&report, arguments.findings.strict));
     if let Some(path) = &arguments.shared.solver.report {
         output::save(path, Summary::all_to_json(&summaries))?;

@@ -3,9 +3,10 @@ use std::path::Path;
 
 use super::arguments::Fix;
 use super::inputs::{self, Input, STANDARD_INPUT};
-use super::output::{self, Staged, tell};
+use super::outcome::{Failure, Outcome};
+use super::output::{self, Staged};
 use super::progress::Progress;
-use super::{Failure, Outcome};
+use super::terminal::{has_colour, tell};
 use crate::base::counted;
 use crate::base::host::{Fingerprint, fingerprint};
 use crate::report::printable;
@@ -59,9 +60,9 @@ pub(super) fn run(arguments: &Fix) -> Result<Outcome, Failure> {
     let report: Report = reports.into_iter().collect();
     // Standard output carries the patch or the document, if there is one.
     if arguments.diff || inputs.iter().any(|input| input.path == Path::new(STANDARD_INPUT)) {
-        tell(report.render(arguments.findings.format, output::has_colour(&std::io::stderr())));
+        tell(report.render(arguments.findings.format, has_colour(&std::io::stderr())));
     } else {
-        super::show(&report, arguments.findings.format, results.len())?;
+        output::show(&report, arguments.findings.format, results.len())?;
     }
     if let Some(path) = &arguments.shared.solver.report {
         let summaries: Vec<_> = mended()

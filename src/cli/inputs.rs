@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Failure;
+use super::outcome::Failure;
 use crate::base::host::{self, Disk, Memory};
 use crate::dialect::Claim;
 use crate::{Compiler, Settings, dialect};

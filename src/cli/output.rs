@@ -1,11 +1,14 @@
 //! Writing: streams that may close, and files that must never be left half written.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::Failure;
+use super::outcome::Failure;
+use super::terminal::{has_colour, tell};
 use crate::base::host::reason;
+use crate::base::{Severity, counted};
+use crate::report::{Format, Report};
 
 /// Writes results. A reader that has gone away, as `head` does, is no failure.
 pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
@@ -16,18 +19,6 @@ pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
         }
         _ => Ok(()),
     }
-}
-
-/// Writes to standard error. There is nowhere to report a failure of that.
-pub(super) fn tell(text: impl AsRef<str>) {
-    let _ = io::stderr().write_all(text.as_ref().as_bytes());
-}
-
-pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
-    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
-    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && (is_set("CLICOLOR_FORCE") || (stream.is_terminal() && !is_dumb))
 }
 
 /// Writes a file, or with `-` standard output.
@@ -106,4 +97,24 @@ impl Staged {
         }
         file.persist(target).map(drop).map_err(|error| Self::failure(&self.path, &error.error))
     }
+}
+
+/// Prints findings, and for people a line that counts them.
+pub(super) fn show(report: &Report, format: Format, inputs: usize) -> Result<(), Failure> {
+    print(report.render(format, has_colour(&std::io::stdout())))?;
+    if format == Format::Pretty {
+        let levels =
+            [Severity::Error, Severity::Warning, Severity::Note].map(|severity| (report.count(severity), severity));
+        let counts: Vec<_> = levels
+            .iter()
+            .filter(|level| level.0 > 0)
+            .map(|(count, severity)| counted(*count, &severity.to_string()))
+            .collect();
+        tell(format!(
+            "{} in {}\n",
+            if counts.is_empty() { "no findings".into() } else { counts.join(", ") },
+            counted(inputs, "input")
+        ));
+    }
+    Ok(())
 }

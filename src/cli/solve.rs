@@ -3,8 +3,9 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::arguments::{Solve, SolveFormat};
+use super::outcome::{Failure, Outcome};
 use super::progress::Progress;
-use super::{Failure, Outcome, inputs, output};
+use super::{inputs, output};
 use crate::base::Sources;
 use crate::report::{JSON_VERSION, to_json};
 use crate::tension::{self, Problem};

@@ -2,7 +2,7 @@
 
 use petgraph::graph::EdgeIndex;
 
-use super::problem::Units;
+use super::problem::{Units, probing};
 use crate::base::{Code, Finding, Time};
 use crate::fit::graph::TemporalGraph;
 use crate::model::{Document, ElementId};
@@ -10,7 +10,7 @@ use crate::tension::{self, Arc, Cost, UNBOUNDED};
 
 /// The demands that the nearest combination misses, each with the time that it is over, or if negative under.
 fn misses(graph: &TemporalGraph, grid: Time, options: &tension::Options) -> Option<Vec<(EdgeIndex, Time)>> {
-    let (units, options) = (Units::new(graph, Cost::Linear, grid), super::probing(options));
+    let (units, options) = (Units::new(graph, Cost::Linear, grid), probing(options));
     let problem = units.varied_problem(graph, |index, arc| {
         let (own, (min, max)) = (&graph.graph[index], arc.bounds());
         let within = |min, max| Arc::new(arc.tail(), arc.head(), min, max);

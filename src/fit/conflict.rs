@@ -2,7 +2,7 @@
 
 use petgraph::graph::EdgeIndex;
 
-use super::problem::Units;
+use super::problem::{Units, probing};
 use crate::base::{Code, Finding, Time};
 use crate::fit::graph::{Arc, Role, TemporalGraph};
 use crate::model::{Demand, Document, ElementId, Setting};
@@ -134,7 +134,7 @@ fn best_mend<'a>(document: &Document, parts: &[Part<'a>], is_max: bool, shortfal
 
 /// The worst conflict that runs through the same slot or demand as this one.
 fn worst(graph: &TemporalGraph, mut conflict: Conflict, grid: Time, options: &tension::Options) -> (Conflict, Time) {
-    let (units, options) = (Units::new(graph, Cost::Linear, grid), super::probing(options));
+    let (units, options) = (Units::new(graph, Cost::Linear, grid), probing(options));
     let all = parts(graph, &conflict);
     let values = |is_max: bool| all.iter().filter(move |part| part.is_value() && part.is_max == is_max);
     let lone =

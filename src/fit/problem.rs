@@ -4,7 +4,7 @@ use petgraph::graph::EdgeIndex;
 
 use crate::base::{Time, gcd};
 use crate::fit::graph::{Arc, Preference, Role, Shape, TemporalGraph};
-use crate::tension::{self, Cost, Problem, UNBOUNDED};
+use crate::tension::{self, Cost, Method, Problem, UNBOUNDED};
 
 /// Rates become integers at this many steps to the unit. It is exact for three decimals, and for the small
 /// denominators that curves and repeat counts bring.
@@ -165,4 +165,18 @@ impl Units {
         graph.groups.iter().for_each(|group| problem.require_one_tight(group.iter().map(|arc| arc.index())));
         problem
     }
+}
+
+/// An arc's value under `dates`, and whether that is a whole number of nanoseconds.
+pub(super) fn value_of(graph: &TemporalGraph, index: EdgeIndex, units: Units, dates: &[i64]) -> (Time, bool) {
+    let (edge, scale) = (&graph.graph.raw_edges()[index.index()], graph.scale(index));
+    let scaled = units.time(dates[edge.target().index()] - dates[edge.source().index()]).nanos();
+    if scale == 1 { (Time::from_nanos(scaled), true) } else { (Time::from_nanos(scaled / scale), scaled % scale == 0) }
+}
+
+/// The options for a solve that only answers a question: linear, silent, and with no ties to break.
+pub(super) fn probing(options: &tension::Options) -> tension::Options {
+    let mut options = options.clone();
+    (options.cost, options.method, options.break_ties, options.on_progress) = (Cost::Linear, Method::Auto, false, None);
+    options
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::annotation::Constraint;
 use super::change::Setting;
 use super::condition::Test;
-use super::element::{Duration, Element, Kind};
+use super::element::{Element, Kind};
 use super::identity::{ElementId, Written};
 use super::link::{Action, Link};
 use super::medium::{Length, Medium, PROBE_ERROR};
-use super::timing::External;
+use super::timing::{Duration, External};
 use crate::base::{Code, Source, Span, Time, quoted};
 
 /// What a document is like, as far as the shared steps have to know.

@@ -1,5 +1,6 @@
 //! One timed element, and the values that are its own.
 
+use super::timing::Duration;
 use super::{Annotation, ElementId, Fill, Timing, Written, is_fixed};
 use crate::base::{Span, Time};
 
@@ -48,20 +49,6 @@ impl Kind {
     /// Something that the audience sees or hears.
     pub fn is_medium(self) -> bool {
         matches!(self, Self::Image | Self::Text | Self::Audio | Self::Video | Self::Script)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Duration {
-    Time(Time),
-    Indefinite,
-    /// The medium's own, said outright.
-    Media,
-}
-
-impl Duration {
-    pub fn time(self) -> Option<Time> {
-        if let Self::Time(time) = self { Some(time) } else { None }
     }
 }
 

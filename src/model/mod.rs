@@ -17,11 +17,11 @@ pub(crate) use self::annotation::{Allen, Amount, Annotation, Constraint, Demand,
 pub(crate) use self::change::{Move, Rewrite, Setting};
 pub(crate) use self::condition::{Comparison, Test};
 pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Structure};
-pub(crate) use self::element::{Clip, Duration, Element, Kind};
+pub(crate) use self::element::{Clip, Element, Kind};
 pub(crate) use self::identity::{ElementId, Written};
 pub(crate) use self::link::{Action, Cue, Event, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb};
 pub(crate) use self::medium::{Length, MediaTable, Medium, PROBE_ERROR};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::timing::{
-    Base, Count, Edge, EndSync, External, ExternalKind, Fill, Interrupt, Priority, Restart, Timing, Trigger,
+    Base, Count, Duration, Edge, EndSync, External, ExternalKind, Fill, Interrupt, Priority, Restart, Timing, Trigger,
 };

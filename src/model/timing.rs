@@ -1,7 +1,21 @@
 //! When an element of a time container begins, repeats and ends.
 
-use super::{Duration, ElementId, Test, Written};
+use super::{ElementId, Test, Written};
 use crate::base::{Ratio, Span, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Duration {
+    Time(Time),
+    Indefinite,
+    /// The medium's own, said outright.
+    Media,
+}
+
+impl Duration {
+    pub fn time(self) -> Option<Time> {
+        if let Self::Time(time) = self { Some(time) } else { None }
+    }
+}
 
 /// A moment in an element's interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

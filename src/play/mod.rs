@@ -6,12 +6,13 @@ mod causal;
 mod playback;
 mod played;
 mod scenarios;
+mod stamp;
+mod trace;
 mod tree;
 
-pub(crate) use self::causal::{Cause, Quirk, Record, RecordId, Separation, Trace};
-pub(crate) use self::playback::{
-    Anchor, Cutter, Fate, Fault, Interval, Limit, Plan, Playback, Presence, Silence, Stamp, Unroll,
-};
+pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Limit, Plan, Playback, Presence, Silence, Unroll};
 pub(crate) use self::played::{Played, play, play_with_quirk};
 pub(crate) use self::scenarios::other_scenarios;
+pub(crate) use self::stamp::{Anchor, Stamp};
+pub(crate) use self::trace::{Cause, Quirk, Record, RecordId, Separation, Trace};
 pub(crate) use self::tree::{Resolved, resolve};

@@ -1,7 +1,7 @@
 //! Choosing the evaluator that a document needs.
 
-use super::causal::Quirk;
 use super::playback::{Playback, Unroll};
+use super::trace::Quirk;
 use super::{causal, tree};
 use crate::model::{Document, Scenario, Structure};
 

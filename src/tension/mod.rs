@@ -42,6 +42,7 @@ mod options;
 mod outcome;
 mod problem;
 mod text;
+mod ungrouped;
 
 pub use self::cbc::serve_cbc;
 pub use self::certificate::certificate;
@@ -52,6 +53,7 @@ pub use self::options::{Cbc, Cost, Method, Options, Progress};
 pub use self::outcome::{Bound, Conflict, Error, Solution};
 pub use self::problem::{Arc, Problem, UNBOUNDED};
 pub use self::text::ParseError;
+use self::ungrouped::solve_without_groups;
 
 /// Finds the cheapest dates, or says why there are none.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
@@ -66,12 +68,4 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     let origin = solution.dates.first().copied().unwrap_or(0);
     solution.dates.iter_mut().for_each(|date| *date -= origin);
     Ok(solution)
-}
-
-fn solve_without_groups(problem: &Problem, run: &Run) -> Result<Solution, Error> {
-    if run.cost == Cost::Discrete || problem.has_choices() {
-        discrete::solve(problem, run)
-    } else {
-        linear::solve(problem, run)
-    }
 }

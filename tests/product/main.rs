@@ -9,6 +9,7 @@ mod fixtures;
 mod fuzz;
 mod grammar;
 mod laws;
+mod layers;
 mod limits;
 mod manual;
 mod media;

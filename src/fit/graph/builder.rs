@@ -4,7 +4,8 @@ use petgraph::Direction;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::elastic::{Room, asks_for_fit, declares_elasticity};
+use super::declared::{asks_for_fit, declares_elasticity};
+use super::room::Room;
 use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph};
 use crate::base::{Code, Finding, Span, Time};
 use crate::model::{Document, ElementId, Setting};

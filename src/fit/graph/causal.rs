@@ -1,12 +1,19 @@
 //! Lowering links, from the trace of what caused what as written.
 //!
-//! Each record becomes a node. Moving a time could change which of two events comes first, and so what happens. A
-//! medium's end is the true minimum of its length and its stops; every other race keeps the order that it has.
+//! Each record becomes a node, and the value that separates it from its cause becomes the arc between them:
+//!
+//! ```text
+//! a begins ── explicitDur of a ── a ends ── delay of the bind ── b begins ── explicitDur of b ── b ends
+//! ```
+//!
+//! Moving a time could change which of two events comes first, and so what happens. A medium's end is the true minimum
+//! of its length and its stops; every other race keeps the order that it has.
 
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Cycle};
-use super::elastic::{Declared, Room};
+use super::declared::Declared;
+use super::room::Room;
 use super::{Node, Role};
 use crate::base::Time;
 use crate::model::{ElementId, Kind, Setting, Verb};

@@ -1,7 +1,7 @@
 //! Relations, constraints, bounds and totals, as arcs between the events that they name.
 
 use super::builder::{Bounds, Builder, Cycle};
-use super::elastic::Declared;
+use super::declared::Declared;
 use super::{Node, Preference, Role, Shape};
 use crate::base::{Code, Finding, Span, Time, quoted};
 use crate::model::{Allen, Constraint, Demand, ElementId, Point};

@@ -1,4 +1,15 @@
-//! The temporal graph. Nodes are events, and an arc has bounds and perhaps a preference.
+//! Lowering: from a document to its temporal graph. Nodes are events, and an arc bounds the time between two.
+//!
+//! Each written value becomes an arc, rigid or elastic, and each demand an arc between the events that it names. Any
+//! dates that respect the arcs are a schedule, and the length of an elastic arc under them is the value to write:
+//!
+//! ```text
+//! <par el:sync="end">                   begin ──────── 24s ──────── voice.end
+//!   <audio id="voice" dur="24s"/>         │                            ║ sync
+//!   <seq><img dur="8s" el:flex="50%"/>    └─ 4s..12s ─ • ─ 6s..18s ─ seq.end
+//!        <img dur="12s" el:flex="50%"/></seq>
+//! </par>
+//! ```
 //!
 //! Nodes belong to *frames*. Within a frame every distance is a sum of written values; between frames lies something
 //! unknown, such as a click. Nothing is ever claimed across frames, so a part that cannot be followed only needs a
@@ -6,153 +17,19 @@
 
 mod builder;
 mod causal;
+mod declared;
 mod demands;
 mod elastic;
+mod room;
+mod temporal;
 mod tree;
 
-use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use self::builder::Builder;
-pub(crate) use self::elastic::{asks_for_fit, declares_elasticity};
-use crate::base::{Finding, Span, Time};
-use crate::model::{Document, ElementId, Point, Setting};
+pub(crate) use self::declared::{asks_for_fit, declares_elasticity};
+pub(crate) use self::temporal::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph};
+use crate::base::Time;
+use crate::model::Document;
 use crate::play::Playback;
-
-pub(crate) type Node = NodeIndex;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Event {
-    pub frame: u32,
-    /// Its date as the document is written, from any zero that its frame shares.
-    pub written: Time,
-}
-
-/// Why an arc is there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
-    /// A value that may be rewritten.
-    Elastic(Setting),
-    /// A length that stays.
-    Length(ElementId),
-    /// An offset or a delay that stays.
-    Offset(Option<ElementId>),
-    /// From an operand of a maximum to the result, or from a minimum to an operand.
-    Slack(Option<ElementId>),
-    /// The container's content ends with it, or by then.
-    Fill(ElementId),
-    Sync(ElementId),
-    /// The bounds of a container's length.
-    Bounds(ElementId),
-    Constraint,
-    Total(ElementId),
-    /// Two events stay in the order that decided something.
-    Order,
-    /// A finding's mend, which is given up only if nothing else will do.
-    Wish,
-}
-
-impl Role {
-    /// Whether the author asks for it, as against its following from how the document plays.
-    pub fn is_demand(self) -> bool {
-        matches!(self, Self::Fill(_) | Self::Sync(_) | Self::Total(_) | Self::Bounds(_) | Self::Constraint)
-    }
-}
-
-/// A corner of a convex cost.
-type Corner = (Time, f64);
-/// An allowed duration, perhaps with a cost of its own.
-type Choice = (Time, Option<f64>);
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Shape {
-    /// Cost per second below the ideal, and above it.
-    Rates(f64, f64),
-    Curve(Box<[Corner]>),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Preference {
-    pub written: Time,
-    pub ideal: (Time, Time),
-    /// What a change is relative to.
-    pub size: Time,
-    pub shape: Shape,
-    pub weight: f64,
-    pub choices: Option<Box<[Choice]>>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Arc {
-    pub role: Role,
-    /// The text that it comes from.
-    pub span: Span,
-    pub min: Option<Time>,
-    pub max: Option<Time>,
-    pub preference: Option<Box<Preference>>,
-}
-
-#[derive(Default)]
-pub(crate) struct TemporalGraph {
-    pub graph: DiGraph<Event, Arc>,
-    /// Of each group of slack arcs, one must be zero.
-    pub groups: Vec<Vec<EdgeIndex>>,
-    /// For each frame, how many times its values count: the content of `repeatCount="3"` is drawn three times as long.
-    pub scales: Vec<i64>,
-    /// For each element, the begin and the end of its first interval.
-    pub points: Vec<[Option<Node>; 2]>,
-    /// A music bed, or something endless beside synchronised zones, was left out of a fill that it could have met.
-    pub has_spare_filler: bool,
-    /// Demands that cannot be followed, and so cannot be promised.
-    pub unfollowed: Vec<Finding>,
-    /// Faults in annotations, and notes.
-    pub findings: Vec<Finding>,
-}
-
-impl TemporalGraph {
-    pub fn point(&self, point: Point) -> Option<Node> {
-        self.points[point.element.index()][usize::from(point.is_end)]
-    }
-
-    /// The bounds of each elastic length.
-    pub fn ranges(&self) -> FxHashMap<ElementId, (Time, Option<Time>)> {
-        let range = |arc: &Arc| match arc.role {
-            Role::Elastic(Setting::Length(id) | Setting::Speed(id)) => Some((id, (arc.min?, arc.max))),
-            _ => None,
-        };
-        self.graph.edge_weights().filter_map(range).collect()
-    }
-
-    pub fn scale(&self, arc: EdgeIndex) -> i64 {
-        self.scales[self.graph[self.graph.raw_edges()[arc.index()].source()].frame as usize]
-    }
-}
-
-/// One element plays right up to the begin of another, so that no gap opens there.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Cover {
-    /// With `None`, the other begins with the document.
-    pub by: Option<ElementId>,
-    /// The root stands for the document's end.
-    pub until: ElementId,
-}
-
-/// What the graph is for.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose<'a> {
-    /// Meeting the declared constraints. With `takes_fillers`, such a spare filler is enough to fill its container.
-    Fit { takes_fillers: bool },
-    Mend {
-        /// The causes of the findings to mend.
-        causes: &'a FxHashSet<Span>,
-        locked: &'a FxHashSet<Setting>,
-        covers: &'a [Cover],
-        /// The causes of findings that the mend would bring to light, and must not leave.
-        uncovered: &'a FxHashSet<Span>,
-        /// Also make the declared constraints hold as written.
-        enforces: bool,
-    },
-}
 
 /// Lowers a document, given how it plays as written.
 pub(crate) fn lower(document: &Document, playback: &Playback, purpose: Purpose, grid: Time) -> TemporalGraph {

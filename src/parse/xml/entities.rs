@@ -26,6 +26,16 @@ pub(super) fn is_xml_character(character: char) -> bool {
     !matches!(character, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}')
 }
 
+pub(super) fn is_name(name: &str) -> bool {
+    let starts = |character: char| {
+        character.is_ascii_alphabetic()
+            || matches!(character, '_' | ':')
+            || (character >= 'À' && !matches!(character, '×' | '÷' | '\u{2000}'..='\u{206f}' | '\u{3000}'))
+    };
+    let continues = |character: char| starts(character) || matches!(character, '0'..='9' | '-' | '.' | '·');
+    name.starts_with(starts) && (name.bytes().all(|byte| byte.is_ascii_alphanumeric()) || name.chars().all(continues))
+}
+
 fn builtin(name: &str) -> Option<char> {
     let Some(number) = name.strip_prefix('#') else {
         return quick_xml::escape::resolve_xml_entity(name)?.chars().next();
@@ -72,10 +82,8 @@ impl Entities {
     pub fn check(&self, text: &str, depth: usize, budget: &mut usize) -> Result<Replacement, String> {
         let mut replacement = if depth > 0 && text.contains('<') { Replacement::Markup } else { Replacement::Text };
         for after in text.split('&').skip(1) {
-            let name = after
-                .split_once(';')
-                .map(|(name, _)| name)
-                .filter(|name| name.starts_with('#') || super::parser::is_name(name));
+            let name =
+                after.split_once(';').map(|(name, _)| name).filter(|name| name.starts_with('#') || is_name(name));
             let name = name.ok_or("a bare `&`; write `&amp;`")?;
             match self.declared.get(name) {
                 _ if builtin(name).is_some() => {}

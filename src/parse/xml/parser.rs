@@ -10,48 +10,40 @@ use quick_xml::events::attributes::AttrError;
 use quick_xml::events::{BytesStart, Event};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entities::{self, Entities, Replacement};
-use super::{ANNOTATIONS, AttributeData, Bytes, ElementData, Tree};
+use super::entities::{self, Entities, Replacement, is_name};
+use super::tree::{ANNOTATIONS, AttributeData, Bytes, ElementData, Tree};
 use crate::base::{Code, Finding, Source, limits, quoted};
 
-pub(super) fn parse(source: Arc<Source>, findings: &mut Vec<Finding>) -> Tree {
-    let tree = Tree {
-        source: source.clone(),
-        elements: Vec::with_capacity(source.text.len() / 48),
-        attributes: Vec::with_capacity(source.text.len() / 16),
-        namespaces: vec![String::new(), "http://www.w3.org/XML/1998/namespace".into()],
-        comments: Vec::new(),
-        entities: Entities::default(),
-    };
-    let mut parser = Parser {
-        text: &source.text,
-        tree,
-        faults: Vec::new(),
-        open: Vec::new(),
-        bindings: FxHashMap::from_iter([("xml", vec![1])]),
-        bound: Vec::new(),
-        known_namespaces: FxHashMap::default(),
-        entity_budget: limits::ENTITY_BYTES,
-        is_refused: false,
-    };
-    parser.check_characters();
-    let mut resume = Some(0);
-    while let Some(offset) = resume {
-        resume = parser.read_from(offset).filter(|_| !parser.must_stop());
+impl Tree {
+    pub fn parse(source: Arc<Source>, findings: &mut Vec<Finding>) -> Tree {
+        let tree = Tree {
+            source: source.clone(),
+            elements: Vec::with_capacity(source.text.len() / 48),
+            attributes: Vec::with_capacity(source.text.len() / 16),
+            namespaces: vec![String::new(), "http://www.w3.org/XML/1998/namespace".into()],
+            comments: Vec::new(),
+            entities: Entities::default(),
+        };
+        let mut parser = Parser {
+            text: &source.text,
+            tree,
+            faults: Vec::new(),
+            open: Vec::new(),
+            bindings: FxHashMap::from_iter([("xml", vec![1])]),
+            bound: Vec::new(),
+            known_namespaces: FxHashMap::default(),
+            entity_budget: limits::ENTITY_BYTES,
+            is_refused: false,
+        };
+        parser.check_characters();
+        let mut resume = Some(0);
+        while let Some(offset) = resume {
+            resume = parser.read_from(offset).filter(|_| !parser.must_stop());
+        }
+        parser.finish();
+        findings.append(&mut parser.faults);
+        parser.tree
     }
-    parser.finish();
-    findings.append(&mut parser.faults);
-    parser.tree
-}
-
-pub(super) fn is_name(name: &str) -> bool {
-    let starts = |character: char| {
-        character.is_ascii_alphabetic()
-            || matches!(character, '_' | ':')
-            || (character >= 'À' && !matches!(character, '×' | '÷' | '\u{2000}'..='\u{206f}' | '\u{3000}'))
-    };
-    let continues = |character: char| starts(character) || matches!(character, '0'..='9' | '-' | '.' | '·');
-    name.starts_with(starts) && (name.bytes().all(|byte| byte.is_ascii_alphanumeric()) || name.chars().all(continues))
 }
 
 struct Parser<'a> {

@@ -1,80 +1,16 @@
 //! From a transition to the actions that it sets off.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Cause, Chance, Machine, Phase, Quirk, RecordId, Separation, Step};
+use super::state::{Chance, Machine, Phase, Step};
+use super::wiring::Memory;
 use crate::base::Time;
-use crate::model::{Document, ElementId, Event, Guard, Kind, Operand, Transition, Verb};
-use crate::play::{Anchor, Fault, Stamp};
+use crate::model::{ElementId, Event, Guard, Kind, Operand, Transition, Verb};
+use crate::play::trace::{Cause, Quirk, RecordId, Separation};
+use crate::play::{Fault, Stamp};
 
 /// A link that sets itself off so often within one instant will never stop.
 const TURNS_IN_AN_INSTANT: u32 = 16;
-
-#[derive(Clone, Default)]
-struct Memory {
-    /// The timeline that the rest is about.
-    branch: u32,
-    last: Option<RecordId>,
-    turns_this_instant: u32,
-    latched: Vec<(u32, RecordId)>,
-}
-
-pub(super) struct Links<'a> {
-    document: &'a Document,
-    /// For each element, the triggers that name it.
-    listeners: FxHashMap<ElementId, Vec<(u32, u32)>>,
-    memories: Vec<Memory>,
-    /// Interactions or scripts can make a guard come out otherwise.
-    is_open: bool,
-    /// Links that never stop firing, and so are left out.
-    runaway: FxHashSet<u32>,
-    /// Elements that an action tried to end or hold, whatever came of it; and the containers above them.
-    pub disturbed: FxHashSet<ElementId>,
-    /// Links that have had a trigger satisfied.
-    stirred: Vec<bool>,
-}
-
-impl<'a> Links<'a> {
-    pub fn new(document: &'a Document) -> Self {
-        let mut listeners = FxHashMap::<_, Vec<_>>::default();
-        for (index, link) in (0..).zip(&document.links) {
-            for (position, trigger) in (0..).zip(&link.triggers) {
-                trigger.target.iter().for_each(|&id| listeners.entry(id).or_default().push((index, position)));
-            }
-        }
-        let selects = document
-            .links
-            .iter()
-            .flat_map(|link| &link.triggers)
-            .any(|trigger| matches!(trigger.event, Event::Selection(_)));
-        let is_open =
-            selects || document.elements.iter().any(|element| element.kind == Kind::Script || element.is_opaque);
-        let (memories, stirred) = (vec![Memory::default(); document.links.len()], vec![false; document.links.len()]);
-        Self {
-            document,
-            listeners,
-            memories,
-            is_open,
-            runaway: FxHashSet::default(),
-            disturbed: FxHashSet::default(),
-            stirred,
-        }
-    }
-
-    fn on(&self, id: ElementId) -> impl Iterator<Item = (u32, u32, &'a crate::model::LinkTrigger)> + use<'a, '_> {
-        let (links, listeners) = (&self.document.links, self.listeners.get(&id).into_iter().flatten());
-        listeners.map(move |&(link, position)| (link, position, &links[link as usize].triggers[position as usize]))
-    }
-
-    pub fn hears(&self, id: ElementId, transition: Transition) -> bool {
-        self.on(id).any(|(.., trigger)| trigger.event == Event::Presentation && trigger.transition == transition)
-    }
-
-    pub fn anchor(&self, id: ElementId, event: &Event) -> Anchor {
-        let first = self.on(id).find(|(.., trigger)| trigger.event == *event);
-        first.map_or(Anchor::Begin(id), |(link, position, _)| Anchor::Link(link, position.try_into().ok()))
-    }
-}
 
 impl Machine<'_> {
     /// Tells the links about a transition. `stopped` is the container whose stop caused it, if one did.

@@ -1,9 +1,9 @@
 //! What starting, stopping, pausing and resuming do to media, areas, contexts and switches.
 
-use super::trace::Run;
-use super::{Cause, Chance, Machine, Phase, Quirk, RecordId, Separation, Step};
+use super::state::{Chance, Machine, Phase, Step};
 use crate::base::{Time, with_stack};
 use crate::model::{ElementId, Event, Kind, Transition};
+use crate::play::trace::{Cause, Quirk, RecordId, Run, Separation};
 use crate::play::{Cutter, Fate, Limit};
 
 impl Machine<'_> {

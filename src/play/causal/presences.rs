@@ -1,9 +1,9 @@
 //! From the runs of every timeline to each element's intervals.
 
-use super::trace::Run;
-use super::{LOOP_TURNS, Machine};
+use super::state::{LOOP_TURNS, Machine};
 use crate::base::limits;
 use crate::model::{ElementId, Kind, Verb};
+use crate::play::trace::Run;
 use crate::play::{Anchor, Fate, Interval, Plan, Playback, Presence, Silence, Stamp};
 
 impl Machine<'_> {

@@ -1,4 +1,18 @@
-//! The SMIL timing model: nested time containers, with begin and end lists.
+//! The evaluator of time containers: the SMIL timing model.
+//!
+//! It makes two passes. `evaluate` works from the leaves up, and gives each element its intervals in its parent's own
+//! time, as if the parent never ended. `place` then works from the root down: it shifts those into the document's time,
+//! once for each turn of a repeat, and cuts them where an ancestor ends.
+//!
+//! ```text
+//!                              in its parent    in the document
+//! <seq begin="10s" dur="7s">   10s to 17s       10s to 17s
+//!   <img dur="4s"/>             0s to 4s        10s to 14s
+//!   <img dur="6s"/>             4s to 10s       14s to 17s, and 3s are cut
+//! </seq>
+//! ```
+//!
+//! A time that cannot be known, such as a click, is a `moment` with an anchor, and what follows it is measured from there.
 
 mod active;
 mod evaluate;

@@ -2,7 +2,7 @@
 
 use super::cycle_dual::CycleDual;
 use super::instance::Instance;
-use super::round_up;
+use super::profile::round_up;
 use crate::tension::feasibility;
 use crate::tension::options::Run;
 

@@ -19,6 +19,7 @@ mod table;
 mod textbook;
 
 use self::instance::{Instance, Pricing};
+use self::profile::round_up;
 use self::relaxation::Relaxation;
 use self::search::Search;
 use self::segment_mip::{Goal, Request};
@@ -68,11 +69,6 @@ fn checked_network(problem: &Problem, cost: Cost) -> Result<Network, Error> {
     };
     let fits = problem.arcs.iter().map(dearest).fold(0, i128::saturating_add) < LIMIT.into();
     if fits { Network::linear(problem) } else { Err(Error::Overflow) }
-}
-
-/// The least integer that a bound computed in floating point proves.
-fn round_up(bound: f64) -> i128 {
-    (bound - 1e-6 - 1e-12 * bound.abs()).ceil() as i128
 }
 
 fn no_choice_fits(problem: &Problem, arcs: impl Iterator<Item = usize>) -> Error {

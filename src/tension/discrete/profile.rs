@@ -283,3 +283,8 @@ fn sweep<'a>(segments: impl Iterator<Item = &'a Segment>, step: Segment, sums: &
         }
     }
 }
+
+/// The least integer that a bound computed in floating point proves.
+pub(super) fn round_up(bound: f64) -> i128 {
+    (bound - 1e-6 - 1e-12 * bound.abs()).ceil() as i128
+}

@@ -6,10 +6,10 @@
 use super::cycle_dual::CycleDual;
 use super::fold::{Fold, Limits, Stop};
 use super::instance::{Instance, Pricing};
-use super::profile::{Rounding, Value};
+use super::profile::{Rounding, Value, round_up};
 use super::relaxation::Relaxation;
 use super::segment_mip::{self, Goal, Request};
-use super::{anneal, branch, round_up, surgery};
+use super::{anneal, branch, surgery};
 use crate::tension::cbc::FREE;
 use crate::tension::network::Network;
 use crate::tension::options::Run;

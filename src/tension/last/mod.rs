@@ -14,7 +14,8 @@ use self::search::{Group, Search, Verdict};
 use super::blocks::{Block, Contracted};
 use super::network::Network;
 use super::options::Run;
-use super::{Error, Problem, Solution, feasibility, solve_without_groups};
+use super::{Error, Problem, Solution, feasibility};
+use crate::tension::ungrouped::solve_without_groups;
 
 pub(super) fn solve(original: &Problem, run: &Run) -> Result<Solution, Error> {
     feasibility::dates(&Network::linear(original)?).map_err(Error::Infeasible)?;

@@ -3,7 +3,8 @@
 use super::reach::Closed;
 use crate::tension::network::Network;
 use crate::tension::options::Run;
-use crate::tension::{Cost, Error, Problem, Solution, linear, solve_without_groups};
+use crate::tension::ungrouped::solve_without_groups;
+use crate::tension::{Cost, Error, Problem, Solution, linear};
 
 /// A group that presolving left open.
 pub(super) struct Group {

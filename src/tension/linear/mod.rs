@@ -10,19 +10,20 @@ mod length_curve;
 mod lp;
 mod out_of_kilter;
 mod quadratic;
+mod reconstruction;
 mod secants;
 mod simplex;
 mod spread;
 
-use self::aggregation::Folded;
 pub use self::incremental::Incremental;
 pub use self::length_curve::LengthCurve;
 use self::out_of_kilter::Kilter;
 use self::quadratic::Quadratic;
+pub(super) use self::reconstruction::{optimum, reconstruct};
 use super::adjacency::Adjacency;
 use super::decomposition::Decomposition;
 use super::formulation::Formulation;
-use super::network::{Costs, InPlace, Network};
+use super::network::{InPlace, Network};
 use super::options::Run;
 use super::{Cost, Error, Method, Problem, Solution, feasibility};
 
@@ -54,17 +55,6 @@ pub(super) fn solve(problem: &Problem, run: &Run) -> Result<Solution, Error> {
     }
     let objective = problem.cost(run.cost, &dates);
     Ok(Solution::new(dates, objective, objective, method))
-}
-
-/// Optimal dates by the fastest method.
-pub(super) fn optimum(network: &Network) -> Result<Vec<i64>, Error> {
-    reconstruct(network, &Decomposition::new(network.nodes, &network.ends)).ok_or_else(|| feasibility::refute(network))
-}
-
-/// Reconstruction: folds the series-parallel parts, solves the kernel, and unfolds. `None` if infeasible.
-pub(super) fn reconstruct(costs: &impl Costs, shape: &Decomposition) -> Option<Vec<i64>> {
-    let folded = Folded::new(costs, shape)?;
-    Some(folded.unfold(shape, &simplex::solve(&folded.kernel)?))
 }
 
 fn by_method(network: &Network, shape: &Decomposition, method: Method, run: &Run) -> Result<Vec<i64>, Error> {

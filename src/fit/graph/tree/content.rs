@@ -1,9 +1,9 @@
 //! Where a container's content ends, and what must hold of it.
 
-use super::{Lowering, Stage};
+use super::lowering::{Lowering, Stage};
 use crate::base::{Time, with_stack};
+use crate::fit::graph::declared::{Declared, has_own_length, is_declared_elastic};
 use crate::fit::graph::demands::TOGETHER;
-use crate::fit::graph::elastic::{Declared, has_own_length};
 use crate::fit::graph::{Node, Purpose, Role};
 use crate::model::{ElementId, EndSync, Kind};
 use crate::play::Plan;
@@ -126,11 +126,7 @@ impl Lowering<'_, '_> {
         let is_filled = match self.builder.purpose {
             Purpose::Fit { .. } => self.content_gives(id),
             Purpose::Mend { enforces, .. } => {
-                enforces
-                    && document
-                        .subtree(id)
-                        .skip(1)
-                        .any(|inner| crate::fit::graph::elastic::is_declared_elastic(document, inner))
+                enforces && document.subtree(id).skip(1).any(|inner| is_declared_elastic(document, inner))
             }
         };
         match limit {

@@ -1,6 +1,6 @@
 //! The cycles that `--duration` is about when a document never ends.
 
-use super::{Lowering, Stage};
+use super::lowering::{Lowering, Stage};
 use crate::base::with_stack;
 use crate::fit::graph::Role;
 use crate::fit::graph::builder::Cycle;

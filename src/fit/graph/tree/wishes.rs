@@ -1,6 +1,6 @@
 //! What a mend wants: that nothing written is cut, that everything plays, and that an element's values agree.
 
-use super::{Lowering, Stage};
+use super::lowering::{Lowering, Stage};
 use crate::base::Time;
 use crate::fit::graph::{Node, Role};
 use crate::model::{ElementId, EndSync, Kind};

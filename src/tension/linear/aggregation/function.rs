@@ -3,23 +3,8 @@
 //! The smaller function always merges into the larger. Lists of like size merge in linear time; a long list that
 //! meets a much shorter one becomes a treap.
 
-use super::treap::{Link, Treaps};
+use super::treap::{Link, Piece, Treaps};
 use crate::tension::network::Kinks;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Piece {
-    pub length: i64,
-    pub slope: i64,
-}
-
-impl Piece {
-    pub fn append(pieces: &mut Vec<Piece>, piece: Piece) {
-        match pieces.last_mut() {
-            Some(last) if last.slope == piece.slope => last.length += piece.length,
-            _ => pieces.push(piece),
-        }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Function {

@@ -1,6 +1,19 @@
 //! Cost functions with many pieces, as treaps: a small function merges into one in logarithmic time a piece.
 
-use super::function::Piece;
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Piece {
+    pub length: i64,
+    pub slope: i64,
+}
+
+impl Piece {
+    pub fn append(pieces: &mut Vec<Piece>, piece: Piece) {
+        match pieces.last_mut() {
+            Some(last) if last.slope == piece.slope => last.length += piece.length,
+            _ => pieces.push(piece),
+        }
+    }
+}
 
 pub(super) type Link = u32;
 const NIL: Link = 0;

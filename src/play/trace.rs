@@ -2,7 +2,6 @@
 
 use smallvec::SmallVec;
 
-use super::Quirk;
 use crate::base::{Span, Time};
 use crate::model::ElementId;
 use crate::play::Stamp;
@@ -51,7 +50,7 @@ pub(crate) struct Record {
     pub parent: RecordId,
     pub cause: Cause,
     /// The link that closes the loop that it is in, and how many times that has come round.
-    pub(super) turn: Option<(u32, u32)>,
+    pub turn: Option<(u32, u32)>,
 }
 
 /// One time that an element is awake.
@@ -66,9 +65,9 @@ pub(crate) struct Run {
     /// The element's run before this one.
     pub earlier: Option<u32>,
     /// Each pause, and its end.
-    pub(super) pauses: Vec<(RecordId, Option<RecordId>)>,
+    pub pauses: Vec<(RecordId, Option<RecordId>)>,
     /// The timeline that it is part of: 0 for the main one.
-    pub(super) branch: u32,
+    pub branch: u32,
 }
 
 #[derive(Default)]
@@ -95,4 +94,26 @@ impl Trace {
         }
         record == ancestor
     }
+}
+
+/// One way in which a player departs from the standard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quirk {
+    ConditionDelayIgnored,
+    CompoundDelayIgnored,
+    AndIsOr,
+    BindOrder,
+    DelayedActionLost,
+    OpenAreaNeverEnds,
+    StoppedChildUnheard,
+    StopEndsOnlyArea,
+    StartsAreaEarly,
+    StartRestartsPaused,
+    RepeatIgnored,
+    ReferSharesInstance,
+    SwitchNeverEnds,
+    WholeSecondSeek,
+    AreaStartUnheard,
+    EmptyDurationHides,
+    ContentEndsFirst,
 }

@@ -1,0 +1,42 @@
+//! The commands that only show something.
+
+use super::outcome::{Failure, Outcome};
+use super::output::print;
+use super::progress::Progress;
+use super::terminal::{has_colour, tell};
+use super::{arguments, inputs, output};
+use crate::base::Code;
+use crate::compiler::View;
+use crate::report::{Format, TimelineFormat};
+
+pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failure> {
+    let (input, mut settings) = (inputs::find_one(&arguments.path)?, arguments.shared.settings());
+    let view = match (arguments.resolved, arguments.format) {
+        (_, TimelineFormat::Html) => View::Both,
+        (true, _) => View::Resolved,
+        (false, _) => View::Written,
+    };
+    let progress = Progress::attach(&mut settings, false);
+    let timeline = inputs::compiler(std::slice::from_ref(&input), settings)?.timeline(&input.path, view)?;
+    drop(progress);
+    output::save(arguments.output.as_deref().unwrap_or("-".as_ref()), timeline.render(arguments.format))?;
+    arguments.shared.solver.report.iter().try_for_each(|path| output::save(path, timeline.summary().to_json()))?;
+    tell(timeline.errors().render(Format::Pretty, has_colour(&std::io::stderr())));
+    Ok(Outcome::of(timeline.errors(), false))
+}
+
+pub(super) fn graph(arguments: &arguments::Graph) -> Result<Outcome, Failure> {
+    let input = inputs::find_one(&arguments.path)?;
+    let compiler = inputs::compiler(std::slice::from_ref(&input), arguments.shared.settings())?;
+    print(compiler.graph(&input.path, arguments.format)?).map(|()| Outcome::Success)
+}
+
+pub(super) fn explain(code: Option<Code>) -> Result<Outcome, Failure> {
+    let list = || {
+        Code::ALL
+            .iter()
+            .map(|code| format!("{:<19} {:<8} {}\n", code.name(), code.severity().to_string(), code.summary()))
+            .collect()
+    };
+    print(code.map_or_else(list, Code::explanation)).map(|()| Outcome::Success)
+}

@@ -1,0 +1,57 @@
+//! Questions about a temporal graph, other than its best schedule.
+
+use super::graph::TemporalGraph;
+use super::problem::Units;
+use crate::base::{Settings, Time};
+use crate::model::ElementId;
+use crate::tension::{self, Cost, Error, Method};
+
+/// The graph as `.tension` text, and the time that its unit stands for.
+pub(crate) fn export(graph: &TemporalGraph, settings: &Settings) -> Result<(String, Time), Error> {
+    let units = Units::new(graph, Cost::Linear, settings.grid);
+    let mut problem = units.problem(graph);
+    let mut options = settings.solver.clone();
+    (options.cost, options.method) = (Cost::Linear, Method::Auto);
+    // The format has no groups, so each is settled as the optimum settles it.
+    if let Some(solution) = (!graph.groups.is_empty()).then(|| tension::solve(&problem, &options).ok()).flatten() {
+        for group in &graph.groups {
+            let tight =
+                group.iter().map(|arc| &problem.arcs()[arc.index()]).find(|arc| arc.tension(&solution.dates) == 0);
+            if let Some(tie) = tight.map(|arc| tension::Arc::new(arc.tail(), arc.head(), 0, 0)) {
+                problem.add(tie);
+            }
+        }
+    }
+    Ok((problem.to_text()?, units.time(1)))
+}
+
+/// The least and the greatest length that an element can take with every constraint met; `None` if it has no greatest.
+pub(crate) fn feasible_lengths(
+    graph: &TemporalGraph,
+    id: ElementId,
+    settings: &Settings,
+) -> Option<(Time, Option<Time>)> {
+    /// A length that can reach this can reach any.
+    const FAR: Time = Time::from_millis(1000 * 3600 * 24 * 7);
+    let [begin, end] = graph.points[id.index()];
+    let (begin, end) = begin.zip(end).filter(|&(begin, end)| graph.graph[begin].frame == graph.graph[end].frame)?;
+    let (units, scale) =
+        (Units::new(graph, Cost::Linear, settings.grid), graph.scales[graph.graph[begin].frame as usize]);
+    let bounds =
+        units.varied_problem(graph, |_, arc| tension::Arc::new(arc.tail(), arc.head(), arc.bounds().0, arc.bounds().1));
+    let far = units.ticks(FAR, scale);
+    let mut options = settings.solver.clone();
+    (options.cost, options.method) = (Cost::Linear, Method::Auto);
+    let nearest = |ideal: i64| {
+        let (mut problem, probe) = (
+            bounds.clone(),
+            tension::Arc::new(begin.index() as u32, end.index() as u32, 0, tension::UNBOUNDED).with_ideal(ideal),
+        );
+        problem.add(probe.clone());
+        Some(probe.tension(&tension::solve(&problem, &options).ok()?.dates))
+    };
+    Some((
+        units.time(nearest(0)? / scale),
+        Some(nearest(far)?).filter(|&longest| longest < far).map(|longest| units.time(longest / scale)),
+    ))
+}

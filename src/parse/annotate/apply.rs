@@ -1,0 +1,161 @@
+//! Adding the relations, the rules and the flags to a document.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::config::{Config, Content};
+use super::flags::Flags;
+use super::{inline, selector, vocabulary};
+use crate::base::{Code, Finding, quoted};
+use crate::model::{Annotation, Constraint, Document, ElementId, Kind, Link, Written};
+use crate::parse::syntax::{self, InvalidValue};
+use crate::parse::xml::Tree;
+
+/// Whether a rule or a flag found anything in this document. Another document of the run may be what it is for.
+pub(crate) struct SelectorUse {
+    pub is_used: bool,
+    /// What to report if no document uses it.
+    pub finding: Finding,
+}
+
+/// Adds the relations, the configuration's rules and the flags to a document whose attributes have been read.
+pub(crate) fn apply(
+    tree: &Tree,
+    document: &mut Document,
+    config: &Config,
+    flags: &Flags,
+    findings: &mut Vec<Finding>,
+) -> Vec<SelectorUse> {
+    document.ids().for_each(|id| findings.extend(misplaced(document, id)));
+    let index = OnceCell::<FxHashMap<&str, Option<ElementId>>>::new();
+    let resolve = |name: &str| {
+        let index = index.get_or_init(|| {
+            let mut index = FxHashMap::default();
+            // The areas of a copied medium share their ids with the original's, which is the one meant.
+            for (id, name) in document.ids().filter_map(|id| Some((id, document[id].id.as_deref()?))) {
+                index
+                    .entry(name)
+                    .and_modify(|first: &mut Option<ElementId>| {
+                        *first = first.filter(|&first| document[first].tag == document[id].tag)
+                    })
+                    .or_insert(Some(id));
+            }
+            index
+        });
+        match index.get(name.strip_prefix('#').unwrap_or(name)) {
+            Some(&Some(id)) => Ok(document.original(id)),
+            Some(None) => Err(InvalidValue::new(format!("more than one element has the id {}", quoted(name)))),
+            None => {
+                let help =
+                    syntax::nearest(name, index.keys().copied()).map(|near| format!("did you mean {}?", quoted(near)));
+                Err(InvalidValue { help, ..InvalidValue::new(format!("no timed element has the id {}", quoted(name))) })
+            }
+        }
+    };
+    let (mut constraints, spans) = inline::elements(tree, document, &resolve, findings);
+    let (mut selectors, mut rules) = (Vec::new(), Vec::new());
+    for entry in config.entries_for(&document.source.path) {
+        let (fields, demand) = match &entry.content {
+            Content::Rule { selector, annotations } => {
+                rules.push((selector, &annotations[..]));
+                continue;
+            }
+            Content::Relation(fields) => (fields, vocabulary::relation(fields, entry.span, &resolve)),
+            Content::Constraint(fields) => (fields, vocabulary::constraint(fields, entry.span, &resolve)),
+        };
+        let names_one = |field: &vocabulary::Field| match field.name {
+            "a" | "b" => resolve(&field.value).is_ok(),
+            _ => field.value.rsplit_once('.').is_some_and(|(id, _)| resolve(id).is_ok()),
+        };
+        let is_used = fields.iter().any(names_one);
+        selectors.push(SelectorUse {
+            is_used,
+            finding: Finding::new(Code::UnknownReference, entry.span, "no document has the ids that this names"),
+        });
+        match demand {
+            Ok(demand) => constraints.push(Constraint { demand, span: entry.span }),
+            Err(finding) => findings.extend(is_used.then_some(*finding)),
+        }
+    }
+    document.constraints = constraints.into_iter().chain(flags.total.clone()).collect();
+    document.annotation_spans = spans;
+
+    for (selector, annotations) in rules.into_iter().rev() {
+        selectors.push(apply_rule(document, selector, annotations, false));
+    }
+    for (selector, annotation) in &flags.rules {
+        let mut selector_use = apply_rule(document, selector, std::slice::from_ref(annotation), true);
+        // Going on without the one element that a flag names would do what was not asked.
+        if selector.value.starts_with('#') {
+            selector_use.finding.code = Code::InvalidAnnotation;
+        }
+        selectors.push(selector_use);
+    }
+    selectors
+}
+
+fn apply_rule(
+    document: &mut Document,
+    selector: &Written<String>,
+    annotations: &[Written<Annotation>],
+    wins: bool,
+) -> SelectorUse {
+    let mut is_used = false;
+    for id in document.ids() {
+        if !selector::selects(&selector.value, document, id) {
+            continue;
+        }
+        is_used = true;
+        let kind = document[id].kind;
+        let fitting = annotations.iter().filter(|annotation| suits(&annotation.value, kind)).cloned();
+        let own = &mut document[id].annotations;
+        let at = if wins { own.len() } else { 0 };
+        own.splice(at..at, fitting);
+    }
+    let selects_link = |link: &Link| {
+        !link.is_port
+            && (matches!(&*selector.value, "link" | "bind")
+                || (link.id.is_some() && link.id.as_deref() == selector.value.strip_prefix('#')))
+    };
+    for action in document.actions.iter_mut().filter(|action| selects_link(&document.links[action.link])) {
+        is_used = true;
+        let at = if wins { action.annotations.len() } else { 0 };
+        action.annotations.splice(at..at, annotations.iter().cloned());
+    }
+    SelectorUse {
+        is_used,
+        finding: Finding::new(
+            Code::UnknownReference,
+            selector.span,
+            format!("the selector {} matches nothing", quoted(&selector.value)),
+        ),
+    }
+}
+
+fn suits(annotation: &Annotation, kind: Kind) -> bool {
+    match annotation {
+        Annotation::BySpeed => kind.is_continuous(),
+        Annotation::SyncEnd => matches!(kind, Kind::Par | Kind::Context),
+        Annotation::AllowPause(_) => kind.is_container() || kind == Kind::Timer,
+        _ => true,
+    }
+}
+
+fn misplaced(document: &Document, id: ElementId) -> Option<Finding> {
+    let is_misplaced = |annotation: &&Written<Annotation>| {
+        !suits(&annotation.value, document[id].kind)
+            || (annotation.value == Annotation::BySpeed && !document.nature.stretches_recordings)
+    };
+    let annotation = document[id].annotations.iter().find(is_misplaced)?;
+    let place = match annotation.value {
+        Annotation::BySpeed => "`by` is for SMIL audio and video",
+        Annotation::SyncEnd => "`sync` is for a `par` or a context",
+        _ => "`pause` is for a container",
+    };
+    Some(Finding::new(
+        Code::InvalidAnnotation,
+        annotation.span,
+        format!("{place}, not for this {}", quoted(document.tag_name(id))),
+    ))
+}

@@ -1,0 +1,280 @@
+//! The clock of the state machine: timers, the agenda of an instant, and branches.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::state::{Chance, LOOP_TURNS, Live, Machine, Object, Phase, Step, Timer, World};
+use super::wiring::Links;
+use crate::base::{Span, Time};
+use crate::model::{Document, ElementId, Event, Scenario, Transition};
+use crate::play::trace::{Cause, Quirk, Record, RecordId, Separation, Trace};
+use crate::play::{Anchor, Fault, Playback, Stamp};
+
+/// Playing stops after this many records, and ten more for each element.
+const RECORDS: usize = 1_000_000;
+
+pub(in crate::play) fn play(document: &Document, scenario: &Scenario, quirk: Option<Quirk>) -> Playback {
+    let mut machine = Machine::new(document, scenario, quirk);
+    let origin = machine.record(RecordId(0), Stamp::START, Cause::Unknown);
+    machine.start_document(origin);
+    machine.run();
+    let after_main = machine.world.clone();
+    loop {
+        while let Some((chance, cause, world)) = machine.chances.pop_front() {
+            (machine.world, machine.branch) = (world, machine.branch + 1);
+            machine.take_chance(chance, cause);
+            machine.run();
+        }
+        machine.offer_unfired_links();
+        machine.keep_chances(&after_main);
+        if machine.chances.is_empty() {
+            return machine.finish();
+        }
+    }
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn new(document: &'a Document, scenario: &'a Scenario, quirk: Option<Quirk>) -> Self {
+        let (mut areas, mut ports) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::<_, Vec<_>>::default());
+        for area in document.ids().filter(|&id| document[id].kind == crate::model::Kind::Area) {
+            areas.entry(document.medium_of(area)).or_default().push(area);
+        }
+        for link in document.links.iter().filter(|link| link.is_port) {
+            ports.entry(link.context).or_default().extend(link.actions.iter().map(|&action| action as u32));
+        }
+        Self {
+            document,
+            scenario,
+            quirk,
+            trace: Trace { fired: document.links.iter().map(|link| link.is_port).collect(), ..Trace::default() },
+            faults: Vec::new(),
+            cuts: FxHashMap::default(),
+            links: Links::new(document),
+            areas,
+            ports,
+            world: World {
+                objects: document.ids().map(|_| Object::default()).collect(),
+                variables: rpds::HashTrieMap::new(),
+            },
+            branch: 0,
+            live: FxHashMap::default(),
+            agenda: Vec::new(),
+            timers: BinaryHeap::new(),
+            urgent: 0,
+            idle: Vec::new(),
+            inevitable: VecDeque::new(),
+            fresh_chances: Vec::new(),
+            chances: VecDeque::new(),
+            taken: FxHashSet::default(),
+            unknown_ends: FxHashMap::default(),
+        }
+    }
+
+    /// Notes that Ginga would part ways here, and says whether to follow it.
+    pub(super) fn departs(&mut self, quirk: Quirk, span: Span) -> bool {
+        if self.trace.departures.iter().all(|known| known.0 != quirk) {
+            self.trace.departures.push((quirk, span));
+        }
+        self.quirk == Some(quirk)
+    }
+
+    pub(super) fn object(&self, id: ElementId) -> Object {
+        self.world.objects[id.index()]
+    }
+
+    pub(super) fn update(&mut self, id: ElementId, change: impl FnOnce(&mut Object)) {
+        if let Some(object) = self.world.objects.get_mut(id.index()) {
+            change(object);
+        }
+    }
+
+    /// The element's latest run, if that is part of this timeline.
+    pub(super) fn own_run(&self, id: ElementId) -> Option<u32> {
+        self.object(id).run.filter(|&run| self.trace.runs[run as usize].branch == self.branch)
+    }
+
+    pub(super) fn live(&mut self, id: ElementId) -> Option<&mut Live> {
+        let run = self.own_run(id).filter(|_| self.object(id).phase != Phase::Sleeping)?;
+        Some(self.live.entry(run).or_default())
+    }
+
+    pub(super) fn record(&mut self, parent: RecordId, stamp: Stamp, cause: Cause) -> RecordId {
+        let turn = self.trace.records.get(parent.index()).and_then(|parent| parent.turn);
+        self.trace.records.push(Record { stamp, parent, cause, turn });
+        RecordId(self.trace.records.len() as u32 - 1)
+    }
+
+    pub(super) fn after(&mut self, parent: RecordId, separation: Separation, time: Time) -> RecordId {
+        self.record(parent, self.trace.stamp(parent).plus(time), Cause::After(separation))
+    }
+
+    pub(super) fn turns(&self, record: RecordId) -> u32 {
+        self.trace.records[record.index()].turn.map_or(0, |(_, turns)| turns)
+    }
+
+    pub(super) fn timer(&self, record: RecordId, step: Step, owner: ElementId) -> Timer {
+        Timer {
+            at: self.trace.stamp(record).offset,
+            is_end: matches!(step, Step::End(_)),
+            record,
+            step,
+            owner: (owner, self.object(owner).generation),
+        }
+    }
+
+    pub(super) fn schedule(&mut self, record: RecordId, step: Step, owner: ElementId) {
+        self.urgent += usize::from(self.turns(record) < LOOP_TURNS);
+        self.timers.push(Reverse(self.timer(record, step, owner)));
+    }
+
+    pub(super) fn offer(&mut self, chance: Chance, cause: RecordId) {
+        if self.taken.insert(chance.clone()) {
+            self.fresh_chances.push((chance, cause));
+        }
+    }
+
+    pub(super) fn keep_chances(&mut self, world: &World) {
+        self.chances.extend(self.fresh_chances.drain(..).map(|(chance, cause)| (chance, cause, world.clone())));
+    }
+
+    pub(super) fn is_exhausted(&mut self) -> bool {
+        let is_exhausted = self.trace.records.len() > RECORDS + 10 * self.document.elements.len();
+        let fault = Fault::Unfollowed(
+            self.document[ElementId::ROOT].tag,
+            "its links fire more often than the limit, so the rest is not followed",
+        );
+        if is_exhausted && self.faults.last() != Some(&fault) {
+            self.faults.push(fault);
+        }
+        is_exhausted
+    }
+
+    /// Plays one timeline until nothing is left but loops.
+    pub(super) fn run(&mut self) {
+        loop {
+            self.settle();
+            if self.is_exhausted() {
+                break;
+            }
+            if let Some(&Reverse(Timer { at, .. })) = self.timers.peek().filter(|_| self.urgent > 0) {
+                self.fire_timers(at);
+                continue;
+            }
+            self.timers.clear();
+            let Some(timer) = self.inevitable.pop_front() else { break };
+            if self.object(timer.owner.0).generation == timer.owner.1 && self.turns(timer.record) == 0 {
+                self.reach_unknown_time(timer);
+            }
+        }
+        self.timers.clear();
+        self.inevitable.clear();
+        self.agenda.clear();
+        self.live = FxHashMap::default();
+        self.urgent = 0;
+    }
+
+    pub(super) fn fire_timers(&mut self, at: Time) {
+        while let Some(&Reverse(timer)) = self.timers.peek().filter(|timer| timer.0.at == at) {
+            self.timers.pop();
+            self.urgent -= usize::from(self.turns(timer.record) < LOOP_TURNS);
+            if self.object(timer.owner.0).generation == timer.owner.1 && !self.is_exhausted() {
+                self.come_due(timer);
+                self.work_off_agenda();
+            }
+        }
+    }
+
+    pub(super) fn work_off_agenda(&mut self) {
+        while let Some((step, cause)) = self.agenda.pop().filter(|_| !self.is_exhausted()) {
+            let waiting = self.agenda.len();
+            self.step(step, cause);
+            self.agenda[waiting..].reverse();
+        }
+    }
+
+    /// Finishes the instant: containers end only once nothing else is left to happen in it.
+    pub(super) fn settle(&mut self) {
+        self.agenda.reverse();
+        self.work_off_agenda();
+        while let Some((container, cause)) = self.idle.pop() {
+            self.end_if_idle(container, cause);
+            self.agenda.reverse();
+            self.work_off_agenda();
+        }
+        if !self.fresh_chances.is_empty() {
+            self.keep_chances(&self.world.clone());
+        }
+    }
+
+    pub(super) fn come_due(&mut self, timer: Timer) {
+        if matches!(timer.step, Step::Trigger(..) | Step::Act(_) | Step::Repeat(..) | Step::EndAssignment(_)) {
+            self.release(timer.owner.0, timer.record);
+        } else if let Some(live) = self.live(timer.owner.0) {
+            let due = live.marks.binary_search_by_key(&timer.record, |mark| mark.0);
+            due.into_iter().for_each(|at| live.marks[at].1 = true);
+        }
+        self.agenda.push((timer.step, timer.record));
+    }
+
+    pub(super) fn reach_unknown_time(&mut self, timer: Timer) {
+        let anchor = match timer.step {
+            Step::Fire(link) => Anchor::Link(link, None),
+            _ => self.unknown_end(timer.owner.0),
+        };
+        self.note_mixed_ends(timer.owner.0, timer.record);
+        let record = self.record(timer.record, Stamp::at(anchor), Cause::Unknown);
+        if let Step::Fire(_) = timer.step {
+            self.lose_member(timer.owner.0, record);
+        } else if let Some(live) = self.live(timer.owner.0) {
+            live.is_mixed = false;
+        }
+        self.agenda.push((timer.step, record));
+    }
+
+    pub(super) fn unknown_end(&mut self, id: ElementId) -> Anchor {
+        let earlier = self.unknown_ends.entry(id).or_default();
+        Anchor::End(id, std::mem::replace(earlier, earlier.saturating_add(1)))
+    }
+
+    pub(super) fn take_chance(&mut self, chance: Chance, cause: RecordId) {
+        let anchor = match &chance {
+            Chance::Event(id, event) => self.links.anchor(*id, event),
+            Chance::BeginArea(id) => Anchor::Begin(*id),
+            Chance::End(id) => self.unknown_end(*id),
+            Chance::Link(link) => Anchor::Link(*link, None),
+        };
+        let origin = self.record(cause, Stamp::at(anchor), Cause::Unknown);
+        self.trace.records[origin.index()].turn = None;
+        match chance {
+            Chance::Event(id, event) => {
+                if let Event::Attribution(variable) = &event {
+                    self.world.variables.insert_mut(variable.clone(), None);
+                }
+                [Transition::Starts, Transition::Stops]
+                    .into_iter()
+                    .for_each(|transition| self.raise(id, &event, transition, origin, None));
+            }
+            Chance::BeginArea(id) => self.agenda.push((Step::BeginArea(id), origin)),
+            Chance::End(id) if self.document[id].kind == crate::model::Kind::Area => {
+                self.agenda.push((Step::EndArea(id), origin))
+            }
+            Chance::End(id) => self.agenda.push((Step::End(id), origin)),
+            Chance::Link(link) => self.run_actions(link, origin),
+        }
+    }
+
+    pub(super) fn step(&mut self, step: Step, cause: RecordId) {
+        match step {
+            Step::BeginArea(area) => self.begin_area(area, cause, true),
+            Step::EndArea(area) => self.sleep(area, cause, Some(Transition::Stops), None),
+            Step::End(id) => self.end_naturally(id, cause),
+            Step::Trigger(link, trigger) => self.trigger(link, trigger, cause),
+            Step::Act(action) => self.act(action, cause),
+            Step::Fire(link) => self.run_actions(link, cause),
+            Step::Repeat(action, target, left) => self.repeat(action, target, left, cause),
+            Step::EndAssignment(action) => self.assignment_transition(action, Transition::Stops, cause),
+        }
+    }
+}

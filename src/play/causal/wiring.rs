@@ -1,0 +1,73 @@
+//! Which links listen to what, and what each remembers of its triggers.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{Document, ElementId, Event, Kind, Transition};
+use crate::play::stamp::Anchor;
+use crate::play::trace::RecordId;
+
+#[derive(Clone, Default)]
+pub(super) struct Memory {
+    /// The timeline that the rest is about.
+    pub branch: u32,
+    pub last: Option<RecordId>,
+    pub turns_this_instant: u32,
+    pub latched: Vec<(u32, RecordId)>,
+}
+
+pub(super) struct Links<'a> {
+    pub document: &'a Document,
+    /// For each element, the triggers that name it.
+    pub listeners: FxHashMap<ElementId, Vec<(u32, u32)>>,
+    pub memories: Vec<Memory>,
+    /// Interactions or scripts can make a guard come out otherwise.
+    pub is_open: bool,
+    /// Links that never stop firing, and so are left out.
+    pub runaway: FxHashSet<u32>,
+    /// Elements that an action tried to end or hold, whatever came of it; and the containers above them.
+    pub disturbed: FxHashSet<ElementId>,
+    /// Links that have had a trigger satisfied.
+    pub stirred: Vec<bool>,
+}
+
+impl<'a> Links<'a> {
+    pub fn new(document: &'a Document) -> Self {
+        let mut listeners = FxHashMap::<_, Vec<_>>::default();
+        for (index, link) in (0..).zip(&document.links) {
+            for (position, trigger) in (0..).zip(&link.triggers) {
+                trigger.target.iter().for_each(|&id| listeners.entry(id).or_default().push((index, position)));
+            }
+        }
+        let selects = document
+            .links
+            .iter()
+            .flat_map(|link| &link.triggers)
+            .any(|trigger| matches!(trigger.event, Event::Selection(_)));
+        let is_open =
+            selects || document.elements.iter().any(|element| element.kind == Kind::Script || element.is_opaque);
+        let (memories, stirred) = (vec![Memory::default(); document.links.len()], vec![false; document.links.len()]);
+        Self {
+            document,
+            listeners,
+            memories,
+            is_open,
+            runaway: FxHashSet::default(),
+            disturbed: FxHashSet::default(),
+            stirred,
+        }
+    }
+
+    pub fn on(&self, id: ElementId) -> impl Iterator<Item = (u32, u32, &'a crate::model::LinkTrigger)> + use<'a, '_> {
+        let (links, listeners) = (&self.document.links, self.listeners.get(&id).into_iter().flatten());
+        listeners.map(move |&(link, position)| (link, position, &links[link as usize].triggers[position as usize]))
+    }
+
+    pub fn hears(&self, id: ElementId, transition: Transition) -> bool {
+        self.on(id).any(|(.., trigger)| trigger.event == Event::Presentation && trigger.transition == transition)
+    }
+
+    pub fn anchor(&self, id: ElementId, event: &Event) -> Anchor {
+        let first = self.on(id).find(|(.., trigger)| trigger.event == *event);
+        first.map_or(Anchor::Begin(id), |(link, position, _)| Anchor::Link(link, position.try_into().ok()))
+    }
+}
