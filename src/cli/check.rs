@@ -23,11 +23,8 @@ pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
     if count > 0 || outcome == Outcome::Success || arguments.findings.format != Format::Pretty {
         show(&report, arguments.findings.format, count)?;
     }
-    arguments
-        .shared
-        .solver
-        .report
-        .iter()
-        .try_for_each(|path| output::save(path, report.render(Format::Json, false)))?;
+    if let Some(path) = &arguments.shared.solver.report {
+        output::save(path, report.render(Format::Json, false))?;
+    }
     Ok(outcome.max(Outcome::of(&report, arguments.findings.strict)))
 }

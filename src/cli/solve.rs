@@ -86,6 +86,8 @@ pub(super) fn run(arguments: &Solve) -> Result<Outcome, Failure> {
         Err(error) => return Err(Error::Solver(error).into()),
     };
     output::print(if arguments.format == SolveFormat::Json { to_json(&answer) } else { answer.text() })?;
-    arguments.solver.report.iter().try_for_each(|path| output::save(path, to_json(&answer)))?;
+    if let Some(path) = &arguments.solver.report {
+        output::save(path, to_json(&answer))?;
+    }
     Ok(if answer.status == Status::Infeasible { Outcome::Findings } else { Outcome::Success })
 }

@@ -20,7 +20,9 @@ pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failu
     let timeline = inputs::compiler(std::slice::from_ref(&input), settings)?.timeline(&input.path, view)?;
     drop(progress);
     output::save(arguments.output.as_deref().unwrap_or("-".as_ref()), timeline.render(arguments.format))?;
-    arguments.shared.solver.report.iter().try_for_each(|path| output::save(path, timeline.summary().to_json()))?;
+    if let Some(path) = &arguments.shared.solver.report {
+        output::save(path, timeline.summary().to_json())?;
+    }
     tell(timeline.errors().render(Format::Pretty, has_colour(&std::io::stderr())));
     Ok(Outcome::of(timeline.errors(), false))
 }

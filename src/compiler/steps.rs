@@ -74,7 +74,9 @@ pub(crate) fn fit_and_rewrite(loader: &Loader, parsed: Parsed) -> Result<Fitted,
             "the change would reorder events, and this would not play as it was fitted",
         ));
     }
-    analysis.findings.iter_mut().for_each(|finding| provenance.trace_finding(finding));
+    for finding in &mut analysis.findings {
+        provenance.trace_finding(finding);
+    }
     analysis.findings.extend(notes);
     check::tidy(&mut analysis.findings, &loader.ignored(), &silenced);
     Ok(Fitted { analysis, summary: Summary::of(&schedule, changes) })

@@ -38,9 +38,13 @@ impl Units {
                 [preference.ideal.0, preference.ideal.1, preference.written.max(Time::ZERO)]
                     .into_iter()
                     .for_each(&mut include);
-                preference.choices.iter().flatten().for_each(|choice| include(choice.0));
+                for choice in preference.choices.iter().flatten() {
+                    include(choice.0);
+                }
                 if let Shape::Curve(points) = &preference.shape {
-                    points.iter().for_each(|point| include(point.0));
+                    for point in points {
+                        include(point.0);
+                    }
                 }
             }
         }
@@ -161,8 +165,12 @@ impl Units {
     ) -> Problem {
         let mut problem = Problem::new(graph.graph.node_count());
         problem.reserve(graph.graph.edge_count());
-        graph.graph.edge_indices().for_each(|index| _ = problem.add(vary(index, self.arc(graph, index))));
-        graph.groups.iter().for_each(|group| problem.require_one_tight(group.iter().map(|arc| arc.index())));
+        for index in graph.graph.edge_indices() {
+            problem.add(vary(index, self.arc(graph, index)));
+        }
+        for group in &graph.groups {
+            problem.require_one_tight(group.iter().map(|arc| arc.index()));
+        }
         problem
     }
 }

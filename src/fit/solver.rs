@@ -132,7 +132,9 @@ impl<'a> Solver<'a> {
                         || value_of(graph, index, *units, &solution.dates).1
                 })
             });
-            moved.iter().for_each(|&(index, min, max)| (graph.graph[index].min, graph.graph[index].max) = (min, max));
+            for &(index, min, max) in &moved {
+                (graph.graph[index].min, graph.graph[index].max) = (min, max);
+            }
             if let Some(solved) = solved {
                 return Ok(solved);
             }

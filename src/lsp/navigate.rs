@@ -22,7 +22,9 @@ fn with_tree<T>(snapshot: &Snapshot, work: impl FnOnce(&Tree, &Loader) -> T) -> 
 
 /// The element whose id an attribute's value has at the cursor.
 fn named_element<'a>(tree: &'a Tree, attribute: Attribute, cursor: usize) -> Option<Node<'a>> {
-    matches!(attribute.name(), "begin" | "end" | "endsync" | "href" | "a" | "b" | "from" | "to").then_some(())?;
+    if !matches!(attribute.name(), "begin" | "end" | "endsync" | "href" | "a" | "b" | "from" | "to") {
+        return None;
+    }
     let (text, within) = (tree.source.slice(attribute.span()), cursor.saturating_sub(attribute.span().start as usize));
     let entry = text.split(';').nth(text.get(..within)?.matches(';').count())?.trim().replace('\\', "");
     let entry = entry.strip_prefix("id(").or(entry.strip_prefix('#')).unwrap_or(&entry);

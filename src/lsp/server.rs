@@ -198,13 +198,18 @@ impl Server {
             .filter(|&other| *other == uri || may_read_it(other) || method.ends_with("didOpen"))
             .cloned()
             .collect();
-        affected.iter().for_each(|uri| self.check(uri));
+        for uri in &affected {
+            self.check(uri);
+        }
         Some(())
     }
 
     fn refresh_all(&mut self) {
         self.workspace.lengths = Arc::default();
-        self.workspace.buffers.keys().cloned().collect::<Vec<_>>().iter().for_each(|uri| self.check(uri));
+        let open: Vec<_> = self.workspace.buffers.keys().cloned().collect();
+        for uri in &open {
+            self.check(uri);
+        }
     }
 
     /// Starts a check, or if one is under way has it end early and start again.

@@ -186,7 +186,9 @@ impl Search<'_> {
         let document = &self.played.document;
         let mut rewrites = self.notation.write(document, &schedule.moves);
         let mut changes = Change::list(document, &mut rewrites);
-        changes.iter_mut().for_each(|change| change.file = Some(document.source.path.as_path().into()));
+        for change in &mut changes {
+            change.file = Some(document.source.path.as_path().into());
+        }
         let edits: Vec<_> = rewrites.into_iter().flat_map(|rewrite| rewrite.edits).collect();
 
         let Edited { input, provenance } =

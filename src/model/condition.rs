@@ -66,8 +66,16 @@ impl Test {
         match self {
             Self::Compare { comparison: Comparison::Unequal | Comparison::Less | Comparison::Greater, .. } => {}
             Self::Compare { variable, value, .. } => found.push((variable, value)),
-            Self::All(tests) => tests.iter().for_each(|test| test.witnesses(found)),
-            Self::Any(tests) => tests.iter().take(1).for_each(|test| test.witnesses(found)),
+            Self::All(tests) => {
+                for test in tests {
+                    test.witnesses(found);
+                }
+            }
+            Self::Any(tests) => {
+                for test in tests.iter().take(1) {
+                    test.witnesses(found);
+                }
+            }
         }
     }
 }

@@ -152,7 +152,9 @@ impl Document {
     /// For each element, whether it or something within it passes `test`.
     pub fn holds(&self, test: impl Fn(ElementId) -> bool) -> Vec<bool> {
         let mut holds: Vec<_> = self.ids().map(test).collect();
-        self.ids().skip(1).rev().for_each(|id| holds[self[id].parent.index()] |= holds[id.index()]);
+        for id in self.ids().skip(1).rev() {
+            holds[self[id].parent.index()] |= holds[id.index()];
+        }
         holds
     }
 

@@ -69,7 +69,9 @@ impl Scenario {
                 || (document[parent].kind != Kind::Switch && element.timing().test.as_ref().is_some_and(fails));
             if element.kind == Kind::Switch {
                 let chosen = self.choose(document, id, &lookup);
-                document.children(id).for_each(|child| skipped[child.index()] = Some(child) != chosen);
+                for child in document.children(id) {
+                    skipped[child.index()] = Some(child) != chosen;
+                }
             }
         }
         skipped
@@ -83,7 +85,9 @@ impl Scenario {
         while let Some(element) = document.elements.get(next) {
             let (id, is_alternative) = (ElementId(next as u32), document[element.parent].kind == Kind::Switch);
             let mut needs = Vec::new();
-            element.timing().test.iter().for_each(|test| test.witnesses(&mut needs));
+            if let Some(test) = &element.timing().test {
+                test.witnesses(&mut needs);
+            }
             let agrees =
                 needs.iter().all(|(variable, value)| promised.get(variable).is_none_or(|known| known == value));
             if !leads_to_unseen[next] || !agrees || (is_alternative && !decided.insert(element.parent)) {

@@ -14,5 +14,5 @@ pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Limit, Plan, Play
 pub(crate) use self::played::{Played, play, play_with_quirk};
 pub(crate) use self::scenarios::other_scenarios;
 pub(crate) use self::stamp::{Anchor, Stamp};
-pub(crate) use self::trace::{Cause, Quirk, Record, RecordId, Separation, Trace};
+pub(crate) use self::trace::{Cause, Quirk, Race, Record, RecordId, Run, Separation, Trace};
 pub(crate) use self::tree::{Resolved, resolve};

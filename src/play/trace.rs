@@ -49,8 +49,26 @@ pub(crate) struct Record {
     /// What led to it. The first record is its own parent.
     pub parent: RecordId,
     pub cause: Cause,
-    /// The link that closes the loop that it is in, and how many times that has come round.
-    pub turn: Option<(u32, u32)>,
+    /// The loop that it is in, if any.
+    pub turn: Option<Turn>,
+}
+
+/// How far a loop of links has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Turn {
+    /// The link that closes the loop.
+    pub closer: u32,
+    /// How many times that has come round.
+    pub count: u32,
+}
+
+/// Two records whose order decided something.
+#[derive(Clone, Copy)]
+pub(crate) struct Race {
+    pub before: RecordId,
+    pub after: RecordId,
+    /// Their not being at once mattered too.
+    pub is_strict: bool,
 }
 
 /// One time that an element is awake.
@@ -74,11 +92,10 @@ pub(crate) struct Run {
 pub(crate) struct Trace {
     pub records: Vec<Record>,
     pub runs: Vec<Run>,
-    /// Pairs whose order decided something. If marked, so did their not being at once.
-    pub orders: Vec<(RecordId, RecordId, bool)>,
+    pub races: Vec<Race>,
     /// For each link, whether it fired in any timeline.
     pub fired: Vec<bool>,
-    /// The first place at which each of Ginga's departures would have had a say.
+    /// The first place at which each of a player's departures would have had a say.
     pub departures: Vec<(Quirk, Span)>,
 }
 

@@ -144,7 +144,7 @@ fn folders_import_only_the_layers_below_them() {
 #[test]
 fn only_the_table_and_its_own_folder_know_a_dialect() {
     let sources = Sources::read();
-    let is_dialect = |folder: &str| sources.0.contains_key(&["dialect", folder, "frontend"].map(String::from).to_vec());
+    let is_dialect = |folder: &str| sources.0.contains_key(&["dialect", folder, "frontend"].map(String::from)[..]);
     let dialect_of =
         |file: &str| file.strip_prefix("dialect/")?.split('/').next().filter(|it| is_dialect(it)).map(String::from);
     for (from, to) in sources.imports() {

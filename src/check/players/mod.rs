@@ -23,8 +23,16 @@ pub(super) fn check(player: Player, played: &Played, findings: &mut Vec<Finding>
     let document = &played.document;
     match (player, document.nature.structure) {
         (Player::Ginga, Structure::Links) => ginga::check(played, findings),
-        (Player::SignageOs, Structure::Tree) => document.ids().for_each(|id| signageos::check(document, id, findings)),
-        (Player::Garlic, Structure::Tree) => document.ids().for_each(|id| garlic::check(document, id, findings)),
+        (Player::SignageOs, Structure::Tree) => {
+            for id in document.ids() {
+                signageos::check(document, id, findings);
+            }
+        }
+        (Player::Garlic, Structure::Tree) => {
+            for id in document.ids() {
+                garlic::check(document, id, findings);
+            }
+        }
         _ => {}
     }
 }

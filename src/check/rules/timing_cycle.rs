@@ -1,7 +1,7 @@
 use crate::base::{Code, Finding, Span, Time};
 use crate::check::context::Context;
 use crate::check::rule::{Doubt, Rule};
-use crate::model::{Base, Document, ElementId};
+use crate::model::{Base, Document, ElementId, Trigger, Written};
 use crate::play::Fault;
 
 pub(super) const TIMING_CYCLE: Rule = Rule {
@@ -64,7 +64,11 @@ pub(super) fn check_loops(context: &Context, findings: &mut Vec<Finding>) -> Vec
                         .iter()
                         .any(|back| matches!(back.value.base, Base::Element { .. })))
         };
-        begins.len() > 1 && is_instant(id) && begins.iter().any(|begin| matches!(begin.value.base, Base::Element { id: source, .. } if begin.value.offset == Time::ZERO && is_echo(source)))
+        let follows_echo = |begin: &Written<Trigger>| {
+            begin.value.offset == Time::ZERO
+                && matches!(begin.value.base, Base::Element { id: source, .. } if is_echo(source))
+        };
+        begins.len() > 1 && is_instant(id) && begins.iter().any(follows_echo)
     };
     let (mut is_inside, mut next) = (Vec::new(), 0);
     for id in document.ids().filter(|&id| document[id].timing.is_some()) {

@@ -263,7 +263,9 @@ impl<'a> Reader<'a> {
     fn bind_rules(&mut self, switch: Node<'a>, id: ElementId) {
         let never = Test::Any(Vec::new());
         let children: Vec<_> = self.document.children(id).collect();
-        children.iter().for_each(|&child| self.document[child].timing_mut().test = Some(never.clone()));
+        for &child in &children {
+            self.document[child].timing_mut().test = Some(never.clone());
+        }
         for (rank, bind) in (0..).zip(switch.children_named("bindRule").chain(switch.child("defaultComponent"))) {
             let Some(child) =
                 bind.attribute("constituent").or(bind.attribute("component")).and_then(|name| self.component(id, name))
@@ -335,12 +337,13 @@ impl<'a> Reader<'a> {
         let mut uses = FxHashMap::<Span, u32>::default();
         for (element, definitions) in self.document.elements.iter().zip(&self.definitions) {
             let copied = definitions.iter().take(if matches!(element.kind, Kind::Alias(_)) { 1 } else { usize::MAX });
-            copied.for_each(|node| *uses.entry(node.tag()).or_default() += 1);
+            for node in copied {
+                *uses.entry(node.tag()).or_default() += 1;
+            }
         }
         let main = self.document.source.id;
-        self.document
-            .elements
-            .iter_mut()
-            .for_each(|element| element.is_shared = element.tag.file != main || uses[&element.tag] > 1);
+        for element in &mut self.document.elements {
+            element.is_shared = element.tag.file != main || uses[&element.tag] > 1;
+        }
     }
 }

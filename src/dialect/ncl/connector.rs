@@ -110,7 +110,9 @@ impl<'a> Reader<'a> {
             _ => return None,
         };
         if is_all && with_triggers > 1 {
-            binding.triggers[first..].iter_mut().for_each(|trigger| trigger.latches = true);
+            for trigger in &mut binding.triggers[first..] {
+                trigger.latches = true;
+            }
         }
         let cue = if is_all { Cue::All(cues) } else { Cue::Any(cues) };
         Some(if node.value("isNegated").as_deref() == Some("true") { Cue::Not(Box::new(cue)) } else { cue })

@@ -95,8 +95,11 @@ impl<'a> Index<'a> {
     pub fn new(library: &'a Library) -> Self {
         let of_file = |tree: &'a Tree| {
             let mut ids = FxHashMap::<_, smallvec::SmallVec<_>>::default();
-            tree.nodes()
-                .for_each(|node| node.value("id").into_iter().for_each(|id| ids.entry(id).or_default().push(node)));
+            for node in tree.nodes() {
+                if let Some(id) = node.value("id") {
+                    ids.entry(id).or_default().push(node);
+                }
+            }
             ids
         };
         Self { library, ids: library.trees().map(of_file).collect() }

@@ -18,8 +18,12 @@ impl<'a> Reader<'a> {
             }
             let definitions = &self.definitions[context.index()];
             let definition = definitions[definitions.len() - 1];
-            definition.children_named("port").for_each(|port| self.port(context, port));
-            definition.children_named("link").for_each(|link| self.link(context, link));
+            for port in definition.children_named("port") {
+                self.port(context, port);
+            }
+            for link in definition.children_named("link") {
+                self.link(context, link);
+            }
         }
         self.mark_shared_actions();
     }
@@ -163,11 +167,9 @@ impl<'a> Reader<'a> {
         let strays: Vec<_> =
             binds.iter().map(|&(bind, _)| bind).filter(|&bind| !is_known(bind) && !is_read(bind)).collect();
         if !strays.is_empty() || binds.iter().any(|(_, endpoint)| endpoint.is_none()) {
-            binds
-                .iter()
-                .flat_map(|(_, endpoint)| endpoint)
-                .flat_map(|endpoint| &endpoint.target)
-                .for_each(|&id| self.doubt(id));
+            for &id in binds.iter().flat_map(|(_, endpoint)| endpoint).flat_map(|endpoint| &endpoint.target) {
+                self.doubt(id);
+            }
         }
         let Some((reference, connector)) = reference.zip(connector) else { return };
         if connector.name() != "causalConnector" {

@@ -12,11 +12,20 @@ use crate::parse::xml::{Attribute, Tree};
 
 /// Signage players end a loading screen on this id's event, whether or not an element has it.
 const PREFETCH_END: &str = "__prefetchEnd";
+/// Events that, with no id before them, happen to the element itself.
+const OWN_EVENTS: [&str; 6] =
+    ["click", "activateEvent", "focusInEvent", "focusOutEvent", "inBoundsEvent", "outOfBoundsEvent"];
 /// Looking for a near miss among the ids takes linear time, so only this many unknown ones get that.
 const SUGGESTIONS: usize = 20;
 
-/// The start tags that have each id: the first, and a second if there is one.
-type Ids<'a> = FxHashMap<Cow<'a, str>, (Span, Option<Span>)>;
+/// The start tags that have one id.
+#[derive(Clone, Copy)]
+struct Holders {
+    first: Span,
+    second: Option<Span>,
+}
+
+type Ids<'a> = FxHashMap<Cow<'a, str>, Holders>;
 
 impl<'a> Reader<'a> {
     pub fn resolve_references(&mut self, tree: &'a Tree) {
@@ -24,7 +33,10 @@ impl<'a> Reader<'a> {
         let mut ids = Ids::default();
         if deferred.iter().any(|(_, attribute)| syntax::signed_clock(&attribute.value()).is_err()) {
             for (node, id) in tree.nodes().filter_map(|node| Some((node, node.id()?))) {
-                ids.entry(id).and_modify(|tags| _ = tags.1.get_or_insert(node.tag())).or_insert((node.tag(), None));
+                let holders = ids.entry(id).or_insert(Holders { first: node.tag(), second: None });
+                if holders.first != node.tag() {
+                    holders.second.get_or_insert(node.tag());
+                }
             }
         }
         for (id, attribute) in deferred {
@@ -140,15 +152,7 @@ impl<'a> Reader<'a> {
                     (self.external(format!("{source}.{name}"), ExternalKind::Interaction, is_shared), offset)
                 }
                 Instant::Event { id: None, name, offset } => {
-                    let is_own = [
-                        "click",
-                        "activateEvent",
-                        "focusInEvent",
-                        "focusOutEvent",
-                        "inBoundsEvent",
-                        "outOfBoundsEvent",
-                    ]
-                    .contains(&&*name);
+                    let is_own = OWN_EVENTS.contains(&&*name);
                     let kind = if is_own || name.starts_with("accesskey") {
                         ExternalKind::Interaction
                     } else {
@@ -172,7 +176,7 @@ impl<'a> Reader<'a> {
 
     /// The start tag of the element with this id. Reports an id that is missing or ambiguous.
     fn find(&mut self, name: &str, span: Span, ids: &Ids) -> Option<Span> {
-        let Some(&(first, second)) = ids.get(name) else {
+        let Some(&Holders { first, second }) = ids.get(name) else {
             self.references.suggestions += 1;
             let near = (self.references.suggestions <= SUGGESTIONS)
                 .then(|| syntax::nearest(name, ids.keys().map(|id| &**id)))

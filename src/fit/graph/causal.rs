@@ -17,7 +17,7 @@ use super::room::Room;
 use super::{Node, Role};
 use crate::base::Time;
 use crate::model::{ElementId, Kind, Setting, Verb};
-use crate::play::{Cause, RecordId, Separation, Trace};
+use crate::play::{Cause, Race, RecordId, Run, Separation, Trace};
 
 /// A stop that is more steps than this after an end is taken to follow from it.
 const MAX_CAUSAL_STEPS: usize = 2000;
@@ -239,57 +239,63 @@ impl Lowering<'_, '_> {
     }
 
     fn races(&mut self) {
-        let (trace, document) = (self.trace, self.builder.document);
-        let node = |nodes: &[Option<Node>], record: RecordId| nodes[record.index()];
-        for (index, run) in (0..).zip(&trace.runs) {
-            let Some((record, end)) = run.end.and_then(|record| Some((record, node(&self.nodes, record)?))) else {
+        for (index, run) in (0..).zip(&self.trace.runs) {
+            let Some((record, end)) = run.end.and_then(|record| Some((record, self.node_of(record)?))) else {
                 continue;
             };
-            let (tag, rivals) = (document[run.element].tag, self.rivals(record, index));
+            let rivals = self.rivals(record, index);
             if rivals.len() > 1 {
-                let operands: Vec<_> = rivals
-                    .iter()
-                    .filter_map(|&rival| node(&self.nodes, rival))
-                    .filter(|&rival| self.builder.distance(end, rival).is_some())
-                    .collect();
-                let slacks = operands
-                    .into_iter()
-                    .map(|operand| {
-                        self.builder.arc(end, operand, Role::Slack(Some(run.element)), tag, (Some(Time::ZERO), None))
-                    })
-                    .collect();
-                self.builder.graph.groups.push(slacks);
+                self.end_with_first_of(run, end, &rivals);
             }
-            let others = run
-                .natural
-                .into_iter()
-                .chain(run.stops.iter().map(|stop| stop.0))
-                .filter(|other| !rivals.contains(other));
-            let is_mending_cut = |other: RecordId| self.builder.is_mending() && Some(other) == run.natural;
-            for other in others
-                .filter(|&other| !is_mending_cut(other))
-                .filter_map(|other| node(&self.nodes, other))
-                .collect::<Vec<_>>()
-            {
-                self.builder.keep_order(end, other, false, tag);
-            }
-            let natural =
-                run.natural.and_then(|natural| node(&self.nodes, natural)).filter(|_| self.builder.is_mending());
-            for (stop, action) in
-                run.stops.iter().filter_map(|&(stop, action)| Some((node(&self.nodes, stop)?, action)))
-            {
-                natural.into_iter().for_each(|natural| {
-                    self.builder.wish(natural, stop, (Time::ZERO, None), document.actions[action as usize].tag)
-                });
-            }
-            if let Some(natural) = natural.filter(|&natural| rivals.len() <= 1 && natural != end) {
-                self.builder.keep_order(end, natural, false, tag);
+            self.end_before_the_rest(run, end, &rivals);
+            if self.builder.is_mending() {
+                self.wish_run_uncut(run, end, &rivals);
             }
         }
-        for &(before, after, is_strict) in &trace.orders {
-            if let Some((before, after)) = node(&self.nodes, before).zip(node(&self.nodes, after)) {
-                self.builder.keep_order(before, after, is_strict, document[ElementId::ROOT].tag);
+        for &Race { before, after, is_strict } in &self.trace.races {
+            if let Some((before, after)) = self.node_of(before).zip(self.node_of(after)) {
+                self.builder.keep_order(before, after, is_strict, self.builder.document[ElementId::ROOT].tag);
             }
+        }
+    }
+
+    fn node_of(&self, record: RecordId) -> Option<Node> {
+        self.nodes[record.index()]
+    }
+
+    fn end_with_first_of(&mut self, run: &Run, end: Node, rivals: &[RecordId]) {
+        let (role, tag, mut slacks) =
+            (Role::Slack(Some(run.element)), self.builder.document[run.element].tag, Vec::new());
+        for &rival in rivals {
+            if let Some(rival) = self.node_of(rival).filter(|&rival| self.builder.distance(end, rival).is_some()) {
+                slacks.push(self.builder.arc(end, rival, role, tag, (Some(Time::ZERO), None)));
+            }
+        }
+        self.builder.graph.groups.push(slacks);
+    }
+
+    /// What came too late to end the run, and is no rival of its end, stays too late.
+    fn end_before_the_rest(&mut self, run: &Run, end: Node, rivals: &[RecordId]) {
+        let natural = run.natural.filter(|_| !self.builder.is_mending());
+        let stops = run.stops.iter().map(|&(stop, _)| stop);
+        for other in natural.into_iter().chain(stops).filter(|other| !rivals.contains(other)) {
+            if let Some(other) = self.node_of(other) {
+                self.builder.keep_order(end, other, false, self.builder.document[run.element].tag);
+            }
+        }
+    }
+
+    /// A mend wants every stop to come no earlier than the run's own end.
+    fn wish_run_uncut(&mut self, run: &Run, end: Node, rivals: &[RecordId]) {
+        let Some(natural) = run.natural.and_then(|natural| self.node_of(natural)) else { return };
+        let document = self.builder.document;
+        for &(stop, action) in &run.stops {
+            if let Some(stop) = self.node_of(stop) {
+                self.builder.wish(natural, stop, (Time::ZERO, None), document.actions[action as usize].tag);
+            }
+        }
+        if rivals.len() <= 1 && natural != end {
+            self.builder.keep_order(end, natural, false, document[run.element].tag);
         }
     }
 

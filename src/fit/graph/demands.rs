@@ -49,7 +49,9 @@ impl Builder<'_> {
             Allen::Equals => &[(a_begin, b_begin, TOGETHER), (a_end, b_end, TOGETHER)],
         };
         let reported = self.graph.unfollowed.len();
-        arcs.iter().for_each(|&(from, to, bounds)| self.between(from, to, bounds, span));
+        for &(from, to, bounds) in arcs {
+            self.between(from, to, bounds, span);
+        }
         self.graph.unfollowed.truncate(reported + 1);
     }
 

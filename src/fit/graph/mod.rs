@@ -40,7 +40,9 @@ pub(crate) fn lower(document: &Document, playback: &Playback, purpose: Purpose, 
     };
     builder.declared_constraints(&cycles);
     if let Purpose::Mend { covers, .. } = purpose {
-        covers.iter().for_each(|&cover| _ = builder.cover(cover));
+        for &cover in covers {
+            builder.cover(cover);
+        }
     }
     builder.finish()
 }

@@ -27,7 +27,9 @@ pub(crate) fn apply(
     flags: &Flags,
     findings: &mut Vec<Finding>,
 ) -> Vec<SelectorUse> {
-    document.ids().for_each(|id| findings.extend(misplaced(document, id)));
+    for id in document.ids() {
+        findings.extend(misplaced(document, id));
+    }
     let index = OnceCell::<FxHashMap<&str, Option<ElementId>>>::new();
     let resolve = |name: &str| {
         let index = index.get_or_init(|| {

@@ -144,7 +144,9 @@ impl<'a> Parser<'a> {
                     }
                 }
                 Ok(Event::Text(_)) if whole.len() > 2 && memchr::memchr(b']', whole.as_bytes()).is_some() => {
-                    whole.matches("]]>").take(1).for_each(|found| self.fault(found, "`]]>` in text; write `]]&gt;`"));
+                    for found in whole.matches("]]>").take(1) {
+                        self.fault(found, "`]]>` in text; write `]]&gt;`");
+                    }
                 }
                 Ok(Event::GeneralRef(_)) => self.reference(whole),
                 Ok(Event::Comment(text)) => {

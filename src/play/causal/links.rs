@@ -6,7 +6,7 @@ use super::state::{Chance, Machine, Phase, Step};
 use super::wiring::Memory;
 use crate::base::Time;
 use crate::model::{ElementId, Event, Guard, Kind, Operand, Transition, Verb};
-use crate::play::trace::{Cause, Quirk, RecordId, Separation};
+use crate::play::trace::{Cause, Quirk, RecordId, Separation, Turn};
 use crate::play::{Fault, Stamp};
 
 /// A link that sets itself off so often within one instant will never stop.
@@ -49,7 +49,9 @@ impl Machine<'_> {
         };
         let events: Vec<_> =
             self.links.on(id).map(|(.., trigger)| &trigger.event).filter(|event| is_chance(event)).collect();
-        events.into_iter().for_each(|event| self.offer(Chance::Event(id, event.clone()), cause));
+        for event in events {
+            self.offer(Chance::Event(id, event.clone()), cause);
+        }
     }
 
     /// A snapshot shows only one state in which an interaction can come. This offers the links that another could fire.
@@ -159,14 +161,14 @@ impl Machine<'_> {
             memory.last.replace(record).filter(|_| std::mem::replace(&mut memory.branch, self.branch) == self.branch);
         let turn = match (last, self.trace.records[cause.index()].turn) {
             (None, _) => None,
-            (Some(_), Some((closer, turns))) => Some((closer, turns + u32::from(closer == index))),
-            (Some(last), None) => self.trace.descends(cause, last).then_some((index, 1)),
+            (Some(_), Some(Turn { closer, count })) => Some(Turn { closer, count: count + u32::from(closer == index) }),
+            (Some(last), None) => self.trace.descends(cause, last).then_some(Turn { closer: index, count: 1 }),
         };
         self.trace.records[record.index()].turn = turn;
         let is_same_instant = turn.is_some() && last.is_some_and(|last| self.trace.stamp(last) == stamp);
         memory.turns_this_instant = if is_same_instant { memory.turns_this_instant + 1 } else { 0 };
         if memory.turns_this_instant >= TURNS_IN_AN_INSTANT && self.links.runaway.insert(index) {
-            let fault = Fault::ZeroTimeLoop(self.document.links[turn.map_or(index, |turn| turn.0) as usize].tag);
+            let fault = Fault::ZeroTimeLoop(self.document.links[turn.map_or(index, |turn| turn.closer) as usize].tag);
             self.faults.extend((!self.faults.contains(&fault)).then_some(fault));
         }
         (!self.links.runaway.contains(&index)).then_some(record)
@@ -251,10 +253,9 @@ impl Machine<'_> {
     pub(super) fn assignment_transition(&mut self, index: u32, transition: Transition, cause: RecordId) {
         let action = &self.document.actions[index as usize];
         if let Verb::Set { variable, .. } = &action.verb {
-            action
-                .target
-                .iter()
-                .for_each(|&id| self.raise(id, &Event::Attribution(variable.clone()), transition, cause, None));
+            for &id in &action.target {
+                self.raise(id, &Event::Attribution(variable.clone()), transition, cause, None);
+            }
         }
     }
 }

@@ -111,7 +111,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn turns(&self, record: RecordId) -> u32 {
-        self.trace.records[record.index()].turn.map_or(0, |(_, turns)| turns)
+        self.trace.records[record.index()].turn.map_or(0, |turn| turn.count)
     }
 
     pub(super) fn timer(&self, record: RecordId, step: Step, owner: ElementId) -> Timer {
@@ -211,9 +211,10 @@ impl<'a> Machine<'a> {
     pub(super) fn come_due(&mut self, timer: Timer) {
         if matches!(timer.step, Step::Trigger(..) | Step::Act(_) | Step::Repeat(..) | Step::EndAssignment(_)) {
             self.release(timer.owner.0, timer.record);
-        } else if let Some(live) = self.live(timer.owner.0) {
-            let due = live.marks.binary_search_by_key(&timer.record, |mark| mark.0);
-            due.into_iter().for_each(|at| live.marks[at].1 = true);
+        } else if let Some(live) = self.live(timer.owner.0)
+            && let Ok(due) = live.marks.binary_search_by_key(&timer.record, |mark| mark.0)
+        {
+            live.marks[due].1 = true;
         }
         self.agenda.push((timer.step, timer.record));
     }
@@ -252,9 +253,9 @@ impl<'a> Machine<'a> {
                 if let Event::Attribution(variable) = &event {
                     self.world.variables.insert_mut(variable.clone(), None);
                 }
-                [Transition::Starts, Transition::Stops]
-                    .into_iter()
-                    .for_each(|transition| self.raise(id, &event, transition, origin, None));
+                for transition in [Transition::Starts, Transition::Stops] {
+                    self.raise(id, &event, transition, origin, None);
+                }
             }
             Chance::BeginArea(id) => self.agenda.push((Step::BeginArea(id), origin)),
             Chance::End(id) if self.document[id].kind == crate::model::Kind::Area => {

@@ -3,7 +3,7 @@
 use super::state::{Chance, Machine, Phase, Step};
 use crate::base::{Time, with_stack};
 use crate::model::{ElementId, Event, Kind, Transition};
-use crate::play::trace::{Cause, Quirk, RecordId, Run, Separation};
+use crate::play::trace::{Cause, Quirk, Race, RecordId, Run, Separation, Turn};
 use crate::play::{Cutter, Fate, Limit};
 
 impl Machine<'_> {
@@ -18,7 +18,7 @@ impl Machine<'_> {
 
     fn order(&mut self, before: RecordId, after: RecordId, is_strict: bool) {
         if before != after {
-            self.trace.orders.push((before, after, is_strict));
+            self.trace.races.push(Race { before, after, is_strict });
         }
     }
 
@@ -26,7 +26,9 @@ impl Machine<'_> {
         let (element, earlier) = (&self.document[id], self.own_run(id));
         if let Some(before) = earlier.map(|run| &self.trace.runs[run as usize]) {
             let over: Vec<_> = before.stops.iter().map(|stop| stop.0).chain(before.end).collect();
-            over.into_iter().for_each(|record| self.order(record, cause, false));
+            for record in over {
+                self.order(record, cause, false);
+            }
         }
         let (run, branch) = (self.trace.runs.len() as u32, self.branch);
         self.trace.runs.push(Run {
@@ -71,10 +73,12 @@ impl Machine<'_> {
             end = self.record(cause, self.trace.stamp(cause), Cause::EndOf(run));
             self.trace.runs[run as usize].end = Some(end);
             let live = self.live.remove(&run).unwrap_or_default();
-            live.ignored_starts.into_iter().for_each(|start| self.order(start, end, true));
-            live.marks.into_iter().for_each(|(mark, has_come)| {
+            for start in live.ignored_starts {
+                self.order(start, end, true);
+            }
+            for (mark, has_come) in live.marks {
                 if has_come { self.order(mark, end, false) } else { self.order(end, mark, true) }
-            });
+            }
         }
         let is_container = self.document[id].kind.is_container();
         self.update(id, |object| {
@@ -92,7 +96,9 @@ impl Machine<'_> {
     /// A child of the container has ended, or one of its delays.
     pub(super) fn lose_member(&mut self, container: ElementId, cause: RecordId) {
         self.update(container, |object| object.busy = object.busy.saturating_sub(1));
-        self.live(container).into_iter().for_each(|live| live.ends.push(cause));
+        if let Some(live) = self.live(container) {
+            live.ends.push(cause);
+        }
         if self.object(container).busy == 0 {
             self.idle.push((container, cause));
         }
@@ -151,7 +157,7 @@ impl Machine<'_> {
                 (self.document.actions[action as usize].repeat.1, self.document.actions[action as usize].tag);
             let due = self.after(cause, Separation::Fixed(pause, span), pause);
             if left == u32::MAX {
-                self.trace.records[due.index()].turn = Some((u32::MAX, self.turns(cause) + 1));
+                self.trace.records[due.index()].turn = Some(Turn { closer: u32::MAX, count: self.turns(cause) + 1 });
             }
             self.hold(self.document[id].parent, due, Step::Repeat(action, id, left), span);
         }
@@ -161,7 +167,9 @@ impl Machine<'_> {
     pub(super) fn repeat(&mut self, action: u32, target: ElementId, left: u32, cause: RecordId) {
         self.start(target, cause, action);
         let left = if left == u32::MAX { left } else { left - 1 };
-        self.live(target).into_iter().for_each(|live| live.repeat = (left > 0).then_some((action, left)));
+        if let Some(live) = self.live(target) {
+            live.repeat = (left > 0).then_some((action, left));
+        }
     }
 
     fn open_ports(&mut self, context: ElementId, cause: RecordId) {
@@ -192,7 +200,9 @@ impl Machine<'_> {
         let is_over =
             path.len() > 1 && path.last() == Some(&ElementId::ROOT) && self.own_run(ElementId::ROOT).is_some();
         if !is_over {
-            path[1..].iter().rev().for_each(|&container| self.wake(container, cause, true));
+            for &container in path[1..].iter().rev() {
+                self.wake(container, cause, true);
+            }
         }
         !is_over
     }
@@ -214,7 +224,10 @@ impl Machine<'_> {
             if let Some(run) = self.own_run(id) {
                 self.order(self.trace.runs[run as usize].begin, cause, false);
             }
-            return self.live(id).into_iter().for_each(|live| live.ignored_starts.push(cause));
+            if let Some(live) = self.live(id) {
+                live.ignored_starts.push(cause);
+            }
+            return;
         }
         if !self.wake_ancestors(id, cause) {
             return;
@@ -223,8 +236,11 @@ impl Machine<'_> {
             area.is_some() && self.links.hears(id, Transition::Starts) && self.departs(Quirk::AreaStartUnheard, span);
         self.wake(id, cause, !is_unheard);
         let repeats = document.actions[action as usize].repeat.0;
-        if repeats > 0 && !self.departs(Quirk::RepeatIgnored, span) {
-            self.live(id).into_iter().for_each(|live| live.repeat = Some((action, repeats)));
+        if repeats > 0
+            && !self.departs(Quirk::RepeatIgnored, span)
+            && let Some(live) = self.live(id)
+        {
+            live.repeat = Some((action, repeats));
         }
         match (document[id].kind, self.object(id).chosen) {
             (Kind::Context, _) => self.open_ports(id, cause),
@@ -240,7 +256,9 @@ impl Machine<'_> {
         let origin = seek.map_or(cause, |(area, seek)| {
             self.record(cause, self.trace.stamp(cause).plus(-seek), Cause::Before(Separation::AreaBegin(area)))
         });
-        self.live(id).into_iter().for_each(|live| live.origin = Some((origin, area)));
+        if let Some(live) = self.live(id) {
+            live.origin = Some((origin, area));
+        }
         let position = seek.map_or(Time::ZERO, |seek| seek.1);
         for other in self.areas.get(&id).cloned().unwrap_or_default() {
             let clip = document[other].clip();
@@ -308,14 +326,18 @@ impl Machine<'_> {
                 begin.into_iter().chain(end.map(|end| (Separation::AreaEnd(area), end.value, Step::EndArea(area))))
             {
                 let mark = self.after(origin, separation, time);
-                self.live(id).into_iter().for_each(|live| live.marks.push((mark, false)));
+                if let Some(live) = self.live(id) {
+                    live.marks.push((mark, false));
+                }
                 self.schedule(mark, step, id);
             }
         }
         match self.natural_end(id, started_at) {
             Some((separation, time)) => {
                 let end = if time < position { now } else { self.after(origin, separation, time) };
-                self.own_run(id).into_iter().for_each(|run| self.trace.runs[run as usize].natural = Some(end));
+                if let Some(run) = self.own_run(id) {
+                    self.trace.runs[run as usize].natural = Some(end);
+                }
                 self.schedule(end, Step::End(id), id);
             }
             None if document[id].is_opaque
@@ -390,7 +412,9 @@ impl Machine<'_> {
         if self.object(id).phase != Phase::Occurring {
             return;
         }
-        self.members(id).into_iter().for_each(|member| with_stack(|| self.pause(member, cause)));
+        for member in self.members(id) {
+            with_stack(|| self.pause(member, cause));
+        }
         let is_medium = !self.document[id].kind.is_container();
         self.update(id, |object| {
             (object.phase, object.generation) = (Phase::Paused, object.generation + u32::from(is_medium))
@@ -400,8 +424,12 @@ impl Machine<'_> {
             run.pauses.push((cause, None));
             let (begin, natural) = (run.begin, run.natural.take());
             self.order(begin, cause, false);
-            natural.into_iter().for_each(|natural| self.order(cause, natural, true));
-            self.live(id).into_iter().for_each(|live| live.marks.clear());
+            if let Some(natural) = natural {
+                self.order(cause, natural, true);
+            }
+            if let Some(live) = self.live(id) {
+                live.marks.clear();
+            }
         }
         self.raise(id, &Event::Presentation, Transition::Pauses, cause, None);
     }
@@ -411,7 +439,9 @@ impl Machine<'_> {
             return;
         }
         self.update(id, |object| object.phase = Phase::Occurring);
-        self.members(id).into_iter().for_each(|member| with_stack(|| self.resume(member, cause)));
+        for member in self.members(id) {
+            with_stack(|| self.resume(member, cause));
+        }
         let paused = self.own_run(id).and_then(|run| self.trace.runs[run as usize].pauses.last_mut()).map(|pause| {
             pause.1 = Some(cause);
             pause.0
@@ -420,7 +450,9 @@ impl Machine<'_> {
             match self.trace.stamp(paused).since(self.trace.stamp(origin)) {
                 Some(position) => {
                     let origin = self.record(cause, self.trace.stamp(cause).plus(-position), Cause::Unknown);
-                    self.live(id).into_iter().for_each(|live| live.origin = Some((origin, area)));
+                    if let Some(live) = self.live(id) {
+                        live.origin = Some((origin, area));
+                    }
                     self.set_marks(id, position, cause);
                 }
                 None if self.document[id].kind.is_continuous() || self.document[id].duration.is_some() => {

@@ -2,7 +2,7 @@
 
 use super::state::{LOOP_TURNS, Machine};
 use crate::base::limits;
-use crate::model::{ElementId, Kind, Verb};
+use crate::model::{Kind, Verb};
 use crate::play::trace::Run;
 use crate::play::{Anchor, Fate, Interval, Plan, Playback, Presence, Silence, Stamp};
 
@@ -64,11 +64,12 @@ impl Machine<'_> {
             .actions
             .iter()
             .filter(|action| matches!(action.verb, Verb::Stop | Verb::Abort) && self.trace.fired[action.link]);
-        ending.flat_map(|action| &action.target).for_each(|id| stoppable[id.index()] = true);
-        document
-            .ids()
-            .skip(1)
-            .for_each(|id: ElementId| stoppable[id.index()] |= stoppable[document[id].parent.index()]);
+        for id in ending.flat_map(|action| &action.target) {
+            stoppable[id.index()] = true;
+        }
+        for id in document.ids().skip(1) {
+            stoppable[id.index()] |= stoppable[document[id].parent.index()];
+        }
         stoppable
     }
 

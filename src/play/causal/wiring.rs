@@ -35,7 +35,9 @@ impl<'a> Links<'a> {
         let mut listeners = FxHashMap::<_, Vec<_>>::default();
         for (index, link) in (0..).zip(&document.links) {
             for (position, trigger) in (0..).zip(&link.triggers) {
-                trigger.target.iter().for_each(|&id| listeners.entry(id).or_default().push((index, position)));
+                for &id in &trigger.target {
+                    listeners.entry(id).or_default().push((index, position));
+                }
             }
         }
         let selects = document

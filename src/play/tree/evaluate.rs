@@ -96,7 +96,9 @@ impl<'a> Evaluator<'a> {
             if passes >= allowance
                 || (evaluator.work > WORK && passes > 3 * LOOP_TURNS && allowance > limits::INTERVALS)
             {
-                evaluator.changed.iter().for_each(|id| evaluator.slots[id.index()].is_unsettled = true);
+                for id in &evaluator.changed {
+                    evaluator.slots[id.index()].is_unsettled = true;
+                }
                 (passes, allowance) = (0, LOOP_TURNS);
             }
         }
@@ -113,14 +115,18 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates everything, and says whether another pass could differ.
     fn pass(&mut self) -> bool {
-        self.slots
-            .iter_mut()
-            .for_each(|slot| (slot.outcome_state, slot.simple_state) = (State::Pending, State::Pending));
-        self.starts.values_mut().for_each(|start| start.0 = State::Pending);
+        for slot in &mut self.slots {
+            (slot.outcome_state, slot.simple_state) = (State::Pending, State::Pending);
+        }
+        for start in self.starts.values_mut() {
+            start.0 = State::Pending;
+        }
         self.faults.clear();
         self.changed.clear();
         self.work += self.slots.len();
-        self.document.ids().for_each(|id| _ = self.outcome(id));
+        for id in self.document.ids() {
+            self.outcome(id);
+        }
         self.met_cycle && !self.changed.is_empty()
     }
 
@@ -185,7 +191,9 @@ impl<'a> Evaluator<'a> {
             locals.truncate(1);
         }
         if element.timing().condition.is_some() {
-            locals.iter_mut().take(1).for_each(|local| make_conditional(id, local));
+            for local in locals.iter_mut().take(1) {
+                make_conditional(id, local);
+            }
         }
         let silence = locals.is_empty().then(|| self.silence(id, &begins).into());
         self.store(
@@ -211,15 +219,16 @@ impl<'a> Evaluator<'a> {
 
     fn exclusive(&mut self, parent: ElementId) {
         let children: Vec<_> = self.document.children(parent).filter(|child| !self.skipped[child.index()]).collect();
-        children.iter().for_each(|child| self.slots[child.index()].outcome_state = State::Busy);
+        for child in &children {
+            self.slots[child.index()].outcome_state = State::Busy;
+        }
         let (mut members, mut lists, mut begins) = (Vec::new(), Vec::new(), Vec::new());
         for (index, &child) in children.iter().enumerate() {
             let mut list = self.begins(child);
             if self.document[child].timing().condition.is_some() {
-                list.list
-                    .iter_mut()
-                    .filter(|begin| begin.at.time().is_some())
-                    .for_each(|begin| begin.at = Moment::unknown(Anchor::Begin(child), begin.at.earliest()));
+                for begin in list.list.iter_mut().filter(|begin| begin.at.time().is_some()) {
+                    begin.at = Moment::unknown(Anchor::Begin(child), begin.at.earliest());
+                }
             }
             begins.extend(list.list.iter().map(|&begin| (begin, index)));
             members.push(Member { ends: self.ends(child), locals: SmallVec::new(), blocked_by: None });

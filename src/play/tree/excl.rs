@@ -90,7 +90,9 @@ impl Stage<'_, '_> {
             local.end = Some(unknown);
         } else {
             let mut pauses = std::mem::take(&mut local.pauses);
-            pauses.last_mut().into_iter().for_each(|pause| pause.1 = at.offset);
+            if let Some(pause) = pauses.last_mut() {
+                pause.1 = at.offset;
+            }
             let (paused, begun_by) = (pauses.iter().map(|&(from, to)| to - from).sum(), local.begun_by);
             if let Some((longer, local)) =
                 self.members[turn.member].ends.interval(turn.begin, paused, None).zip(self.local(turn))
@@ -118,12 +120,9 @@ impl Stage<'_, '_> {
             return;
         } else if member.ends.interval(turn.begin, Time::ZERO, None).is_none_or(|local| local.is_over_before_parent()) {
             // The restart yields no interval, but still ends the one that runs.
-            self.members[turn.member]
-                .locals
-                .last_mut()
-                .filter(|_| is_active)
-                .into_iter()
-                .for_each(|earlier| earlier.interrupt(at));
+            if let Some(earlier) = self.members[turn.member].locals.last_mut().filter(|_| is_active) {
+                earlier.interrupt(at);
+            }
             return;
         }
         let (own, rival) = (member.ends.timing.priority, self.playing.filter(|playing| playing.member != turn.member));
@@ -144,7 +143,11 @@ impl Stage<'_, '_> {
         match (answer, rival) {
             (Interrupt::Defer, _) => return self.enqueue(turn),
             (Interrupt::Pause, Some(rival)) => self.pause(rival, at),
-            (_, Some(rival)) => self.local(rival).into_iter().for_each(|local| local.interrupt(at)),
+            (_, Some(rival)) => {
+                if let Some(local) = self.local(rival) {
+                    local.interrupt(at);
+                }
+            }
             (_, None) => {}
         }
         self.playing = None;

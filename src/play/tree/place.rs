@@ -75,7 +75,7 @@ fn stretches(local: &Local) -> impl Iterator<Item = Stretch<'_>> {
     })
 }
 
-/// A stretch as a window leaves it.
+/// The part of a stretch that lies within a window, and its interval in the document.
 struct Placed<'a> {
     stretch: Stretch<'a>,
     window: &'a Window,

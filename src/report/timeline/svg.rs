@@ -110,7 +110,9 @@ impl Canvas {
             top + 16.0,
             &format!(r#"<tspan class="tag">{}</tspan> {}"#, text(&track.tag), text(&name)),
         );
-        track.bars.iter().enumerate().for_each(|(index, bar)| self.bar(track, index, bar, top));
+        for (index, bar) in track.bars.iter().enumerate() {
+            self.bar(track, index, bar, top);
+        }
         if track.bars.is_empty() {
             self.mark("tag", LABELS + 4.0, top + 16.0, if track.is_skipped { "not chosen" } else { "never plays" });
         } else if track.repeats || track.bars.iter().any(|bar| bar.end.is_none()) {
@@ -142,6 +144,8 @@ pub(super) fn render(timeline: &Timeline) -> String {
         let _ = write!(canvas.svg, r#"<path class="grid" d="M{x:.1} 24V{height}"/>"#);
         canvas.mark("tick", x, 18.0, &clock(at));
     }
-    timeline.tracks.iter().enumerate().for_each(|(index, track)| canvas.row(track, AXIS + ROW * index as f64));
+    for (index, track) in timeline.tracks.iter().enumerate() {
+        canvas.row(track, AXIS + ROW * index as f64);
+    }
     canvas.svg + "</svg>\n"
 }

@@ -133,9 +133,9 @@ impl Lowering<'_, '_> {
             Some(limit) if is_filled => self.fill(id, origin, limit, &declared),
             Some(limit) if !self.builder.is_mending() && self.builder.may_move(id) => {
                 for child in self.members(id) {
-                    self.member_end(child)
-                        .into_iter()
-                        .for_each(|end| self.builder.keep_order(end, limit, false, document[child].tag));
+                    if let Some(end) = self.member_end(child) {
+                        self.builder.keep_order(end, limit, false, document[child].tag);
+                    }
                 }
             }
             _ => {}
@@ -153,9 +153,9 @@ impl Lowering<'_, '_> {
             );
         }
         turns.sort_by_key(|(event, ..)| (event.frame, event.written));
-        turns
-            .windows(2)
-            .for_each(|pair| self.builder.keep_order(pair[0].2, pair[1].1, false, self.builder.document[id].tag));
+        for pair in turns.windows(2) {
+            self.builder.keep_order(pair[0].2, pair[1].1, false, self.builder.document[id].tag);
+        }
     }
 
     /// Nothing in the container is cut, and no pause appears at its end.
@@ -192,8 +192,9 @@ impl Lowering<'_, '_> {
             );
         }
         if is_open {
-            ends.into_iter()
-                .for_each(|end| _ = self.builder.demand(end, limit, Role::Fill(id), span, (Some(Time::ZERO), None)));
+            for end in ends {
+                self.builder.demand(end, limit, Role::Fill(id), span, (Some(Time::ZERO), None));
+            }
         } else {
             let end = self.latest(id, origin, ends);
             self.builder.demand(end, limit, Role::Fill(id), span, TOGETHER);

@@ -69,9 +69,11 @@ impl Lowering<'_, '_> {
     pub fn syncbase(&mut self, source: ElementId, edge: Edge, listener: ElementId) -> Option<Node> {
         let document = self.builder.document;
         let is_plain = |id: ElementId| !document[id].timing().replays() && !document[id].timing().warps_time();
-        let way_down =
+        let mut way_down =
             document.ancestors(listener).take_while(|&above| !document.contains(above, source) || above == source);
-        way_down.into_iter().all(is_plain).then_some(())?;
+        if !way_down.all(is_plain) {
+            return None;
+        }
         let mut operands = vec![match edge {
             Edge::Begin => self.node(source, Stage::Begin)?,
             Edge::End => self.node(source, Stage::End)?,
@@ -79,7 +81,9 @@ impl Lowering<'_, '_> {
         }];
         for above in document.ancestors(source).take_while(|&above| !document.contains(above, listener)) {
             let (timing, is_timed) = (document[above].timing(), document[above].duration.is_some());
-            (is_plain(above) && self.is_regular(above)).then_some(())?;
+            if !is_plain(above) || !self.is_regular(above) {
+                return None;
+            }
             if edge == Edge::End
                 && (is_timed || !timing.end.is_empty() || timing.max.is_some() || timing.end_sync() != EndSync::Last)
             {

@@ -42,7 +42,9 @@ impl Lowering<'_, '_> {
             gives,
         });
         if own.as_ref().is_none_or(|own| self.builder.distance(from, own.to).is_none()) {
-            document.children(id).for_each(|child| with_stack(|| self.find_cycles(child, takes_asides, cycles)));
+            for child in document.children(id) {
+                with_stack(|| self.find_cycles(child, takes_asides, cycles));
+            }
         }
         if cycles.len() > found {
             return;

@@ -34,11 +34,11 @@ pub(super) struct Slot {
     pub base: Option<Node>,
     /// The end that its lone `end` offset gives.
     pub written_end: Option<Node>,
-    /// Nothing in it may move, since it lies in something that cannot be followed.
+    /// Whether the element has to stay as it is, since it lies in something that cannot be followed.
     pub is_frozen: bool,
-    /// Its span in its parent can change.
+    /// Whether the time that the element takes up in its parent can change.
     pub gives: bool,
-    /// Something within it can move.
+    /// Whether some value of the element, or of one within it, can move.
     pub holds_elastic: bool,
 }
 

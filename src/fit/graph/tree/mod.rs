@@ -24,14 +24,18 @@ pub(super) fn lower(builder: &mut Builder) -> Vec<Cycle> {
     let document = builder.document;
     let mut is_endpoint = vec![false; document.elements.len()];
     let endpoints = document.constraints.iter().filter_map(|constraint| constraint.elements()).flatten();
-    endpoints.filter_map(|id| document.parent(id)).for_each(|parent| is_endpoint[parent.index()] = true);
+    for parent in endpoints.filter_map(|id| document.parent(id)) {
+        is_endpoint[parent.index()] = true;
+    }
     let slots = vec![Slot::default(); document.elements.len()];
     let mut lowering = Lowering { builder, slots, holds_endpoint: document.holds(|id| is_endpoint[id.index()]) };
     lowering.survey();
     for id in document.ids() {
         lowering.builder.graph.points[id.index()] = [Stage::Begin, Stage::End].map(|stage| lowering.node(id, stage));
     }
-    document.ids().for_each(|id| lowering.constrain_content(id));
+    for id in document.ids() {
+        lowering.constrain_content(id);
+    }
     if lowering.builder.is_mending() {
         lowering.wish_nothing_cut();
     }

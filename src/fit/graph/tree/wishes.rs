@@ -50,15 +50,19 @@ impl Lowering<'_, '_> {
             .filter(|_| !timing.replays())
             .map(|(max, written)| (self.builder.rigid(begin, max, Role::Length(id), written.span), written.span));
         if let Some((natural, _)) = by_duration.filter(|_| !timing.warps_time()) {
-            by_end
-                .into_iter()
-                .for_each(|(end, cause)| self.builder.wish(natural, end, (Time::ZERO, Some(Time::ZERO)), cause));
-            by_max.into_iter().for_each(|(most, cause)| self.builder.wish(natural, most, (Time::ZERO, None), cause));
+            if let Some((end, cause)) = by_end {
+                self.builder.wish(natural, end, (Time::ZERO, Some(Time::ZERO)), cause);
+            }
+            if let Some((most, cause)) = by_max {
+                self.builder.wish(natural, most, (Time::ZERO, None), cause);
+            }
         }
         for (limit, cause) in
             [by_duration, by_end, by_max].into_iter().flatten().filter(|_| element.kind.is_container())
         {
-            inner.iter().for_each(|&(event, margin)| self.builder.wish(event, limit, (margin, None), cause));
+            for &(event, margin) in inner {
+                self.builder.wish(event, limit, (margin, None), cause);
+            }
         }
     }
 
