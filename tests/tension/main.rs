@@ -2,5 +2,6 @@
 
 mod discrete;
 mod linear;
+mod magnitudes;
 mod random;
 mod text;

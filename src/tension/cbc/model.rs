@@ -60,6 +60,14 @@ impl Model {
         self.rows.push(Row { terms, bounds });
     }
 
+    /// Requires one of these binary columns to be 1. False if `values` come near that already, so the row would not
+    /// rule them out: when its starting solution stays the best, CBC leaves those of a relaxation in the columns.
+    pub fn require_one_of(&mut self, columns: Vec<usize>, values: &[f64]) -> bool {
+        let rules_out = columns.iter().map(|&column| values[column]).sum::<f64>() < 0.5;
+        self.row(columns.into_iter().map(|column| (column, 1.0)).collect(), (1.0, FREE));
+        rules_out
+    }
+
     pub fn columns(&self) -> usize {
         self.columns.len()
     }

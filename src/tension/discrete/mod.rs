@@ -8,6 +8,7 @@ mod anneal;
 mod branch;
 mod cycle_dual;
 mod fold;
+mod gauge;
 mod instance;
 mod least_change;
 mod profile;

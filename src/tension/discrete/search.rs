@@ -44,6 +44,8 @@ pub(super) struct Search<'a> {
     detail: usize,
     dual: Option<CycleDual>,
     random: fastrand::Rng,
+    /// CBC has searched everything. A gap that is left lies within its tolerances, and more time would not close it.
+    is_spent: bool,
 }
 
 impl<'a> Search<'a> {
@@ -63,6 +65,7 @@ impl<'a> Search<'a> {
             detail,
             dual: None,
             random,
+            is_spent: false,
         };
         if cost == Cost::Discrete {
             let (dates, bound) = Relaxation::new(problem, &network).solve()?;
@@ -73,7 +76,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn is_done(&self) -> bool {
-        self.bound >= self.best.as_ref().map_or(i128::MAX, |best| best.1)
+        self.is_spent || self.bound >= self.best.as_ref().map_or(i128::MAX, |best| best.1)
     }
 
     fn offer(&mut self, dates: Vec<i64>) {
@@ -278,6 +281,7 @@ impl<'a> Search<'a> {
             bound if counts => self.raise(i128::from(constant.count).saturating_add(round_up(bound))),
             bound => self.raise_to(constant + Value { count: 0, amount: bound }),
         }
+        self.is_spent = reply.is_complete && (reply.dates.is_some() || self.best.is_some());
         reply.dates
     }
 }

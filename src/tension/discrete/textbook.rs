@@ -1,7 +1,7 @@
 //! The textbook model on CBC, with one binary for each arc, and its cycle cuts.
 
+use super::gauge::{Gauge, sure_bound};
 use super::relaxation::Relaxation;
-use super::segment_mip::TYPICAL_WIDTH;
 use crate::tension::adjacency::{Adjacency, Side};
 use crate::tension::cbc::{self, FREE, Model};
 use crate::tension::cycles::{self, PathFinder};
@@ -11,9 +11,9 @@ use crate::tension::options::Run;
 
 impl Relaxation<'_> {
     /// The model, whose first columns are the `y`. On cycles it has the cuts too.
-    fn model(&self, formulation: Formulation, is_integer: bool) -> Model {
-        let widest = self.gates.iter().map(|gate| gate.bounds.1 - gate.bounds.0).max().unwrap_or(0);
-        let (mut model, unit) = (Model::default(), (widest as f64 / TYPICAL_WIDTH).max(1.0));
+    fn model(&self, formulation: Formulation, is_integer: bool) -> Option<Model> {
+        let gauge = Gauge::new(self.network.nodes, &self.network.ends, &self.network.all_bounds())?;
+        let mut model = Model::default();
         for gate in &self.gates {
             if is_integer {
                 model.binary(gate.weight)
@@ -23,18 +23,19 @@ impl Relaxation<'_> {
         }
         let mut durations = Vec::new();
         for (y, gate) in self.gates.iter().enumerate() {
-            let ([below, above], flat) =
-                (gate.rooms().map(|room| room / unit), (gate.ideal.1 - gate.ideal.0) as f64 / unit);
+            let (bounds, ideal) = (gauge.widen(y, gate.bounds), gauge.widen(y, gate.ideal));
+            let [below, flat, above] =
+                [ideal.0 - bounds.0, ideal.1 - ideal.0, bounds.1 - ideal.1].map(|room| gauge.length(room));
             let change = model.column((-below, flat + above), 0.0);
             model.row(vec![(change, 1.0), (y, below)], (0.0, FREE));
             model.row(vec![(change, 1.0), (y, -above)], (-FREE, flat));
-            durations.push(Duration { constant: gate.ideal.0 as f64 / unit, terms: vec![(change, 1.0)] });
+            durations.push(Duration { constant: gauge.position(y, ideal.0), terms: vec![(change, 1.0)] });
         }
         formulation.constrain(&mut model, self.network.nodes, &self.network.ends, &durations);
         if formulation == Formulation::Cycles {
             self.add_cycle_cuts(&mut model);
         }
-        model
+        Some(model)
     }
 
     /// For a basis and for each arc's shortest cycle: at least as many of its arcs change as it needs on its own.
@@ -74,20 +75,32 @@ impl Relaxation<'_> {
 
     /// The value of the relaxation with the cycle cuts.
     pub fn bound_with_cuts(&self, run: &Run) -> Option<f64> {
-        let answer = cbc::solve(self.model(Formulation::Cycles, false), run)?;
+        let answer = cbc::solve(self.model(Formulation::Cycles, false)?, run)?;
         answer.is_complete.then_some(self.constant + answer.bound)
     }
 
-    /// Solves the model, starting from `dates`. Returns CBC's dates if they hold in integers, and its bound.
-    pub fn solve_mip(&self, formulation: Formulation, dates: &[i64], run: &Run) -> Option<(Option<Vec<i64>>, f64)> {
-        let mut model = self.model(formulation, true);
-        let is_open = |&arc: &usize| self.gates[arc].opening(self.network.tension(arc, dates)) > 0.0;
+    /// Solves the model, starting from `start`. Returns CBC's dates if it found some that hold in integers, and its bound.
+    pub fn solve_mip(&self, formulation: Formulation, start: &[i64], run: &Run) -> Option<(Option<Vec<i64>>, f64)> {
+        let mut model = self.model(formulation, true)?;
+        let is_open = |&arc: &usize| self.gates[arc].opening(self.network.tension(arc, start)) > 0.0;
         model.start = Some((0..self.gates.len()).filter(is_open).collect());
-        let answer = cbc::solve(model, run).filter(|answer| answer.bound < FREE)?;
-        let dates = answer.values.and_then(|values| {
-            let bounds = self.gates.iter().zip(values).map(|(gate, y)| if y > 0.5 { gate.bounds } else { gate.ideal });
-            feasibility::dates_within(self.network.nodes, &self.network.ends, bounds.collect()).ok()
-        });
-        Some((dates, self.constant + answer.bound))
+        let (dearest, mut reply) = (self.gates.iter().map(|gate| gate.weight).sum(), None);
+        while let Some(answer) = cbc::solve(model.clone(), run).filter(|answer| answer.bound < FREE) {
+            let bound = self.constant + sure_bound(answer.bound, dearest);
+            let Some(values) = answer.values else { return Some((None, bound)) };
+            let bounds =
+                self.gates.iter().zip(&values).map(|(gate, &y)| if y > 0.5 { gate.bounds } else { gate.ideal });
+            match feasibility::dates_within(self.network.nodes, &self.network.ends, bounds.collect()) {
+                Ok(dates) => return Some((Some(dates), bound)),
+                Err(conflict) => {
+                    let shut = conflict.cycle.iter().map(|bound| bound.arc).filter(|&y| values[y] <= 0.5);
+                    if !model.require_one_of(shut.collect(), &values) {
+                        return Some((None, bound));
+                    }
+                }
+            }
+            reply = Some((None, bound));
+        }
+        reply
     }
 }
