@@ -55,6 +55,7 @@ codes! {
     TimingCycle "timing-cycle" Error,
     Infeasible "infeasible" Error,
     ClipEmpty "clip-empty" Error,
+    LooseXml "loose-xml" Warning,
     UnknownReference "unknown-reference" Warning,
     DuplicateId "duplicate-id" Warning,
     Cut "cut" Warning,

@@ -132,6 +132,7 @@ pub(super) fn extension(path: &Path) -> String {
 /// The one finding for a file that is not what was `expected`: a fault before its root, or else the root itself.
 pub(super) fn unexpected(tree: &Tree, expected: &str, mut findings: Vec<Finding>) -> Vec<Finding> {
     let Some(root) = tree.root() else { return findings };
+    findings.retain(Finding::is_error);
     findings.truncate(1);
     findings.retain(|first| first.span.start <= root.tag().start);
     if findings.is_empty() {

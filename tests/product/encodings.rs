@@ -17,7 +17,7 @@ fn assert_fits(save: impl Fn([&str; 2]) -> Vec<u8>) {
     settings.duration = Some(("12s".parse().unwrap(), "12s".parse().unwrap()));
     let built = Compiler::new(Memory::default().with("a.smil", save(["2s", "6s"])), settings).build("a.smil").unwrap();
     assert!(built.bytes() == save(["3s", "9s"]), "{}", String::from_utf8_lossy(built.bytes()));
-    assert_eq!(built.report().diagnostics().count(), 0);
+    assert!(built.report().diagnostics().all(|found| found.code == Code::LooseXml));
 }
 
 fn declaring(label: &str) -> String {

@@ -65,7 +65,39 @@ fn import_depth() {
         folder
             .write(format!("{level}.ncl"), format!("<ncl><head><connectorBase>{import}</connectorBase></head></ncl>"));
     }
-    capped(&folder, "check --format short 0.ncl").says(stated("32"));
+    capped(&folder, "check --format short 0.ncl").exits(1).says(stated("32"));
+    folder.run("check 20.ncl --ignore unknown-reference --strict").exits(0);
+}
+
+#[test]
+fn size_of_an_import() {
+    let folder = Folder::new();
+    File::create(folder.path("big.ncl")).unwrap().set_len((256 << 20) + 1).unwrap();
+    folder.write(
+        "a.ncl",
+        "<ncl><head><connectorBase><importBase alias='c' documentURI='big.ncl'/></connectorBase></head></ncl>",
+    );
+    capped(&folder, "check a.ncl").exits(1).says("256 MiB");
+}
+
+#[test]
+fn depth_of_conditions_actions_and_rules() {
+    for name in ["compoundCondition", "compoundAction", "compositeRule"] {
+        let nested = |depth| {
+            format!(
+                "<ncl><head>{}{}</head></ncl>",
+                format!("<{name}>").repeat(depth),
+                format!("</{name}>").repeat(depth)
+            )
+        };
+        check(&nested(32)).exits(0);
+        check(&nested(33)).exits(1).says("limit of 32");
+    }
+}
+
+#[test]
+fn faults_in_one_file() {
+    check(&smil(&"<img a='1' a='2'/>".repeat(150))).exits(1).says("limit of 100 faults");
 }
 
 #[test]

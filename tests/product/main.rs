@@ -17,3 +17,4 @@ mod page;
 mod peers;
 mod pipelines;
 mod support;
+mod xml;

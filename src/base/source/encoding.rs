@@ -70,6 +70,30 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 impl Storage {
+    pub fn encoding(&self) -> &'static Encoding {
+        match *self {
+            Self::Utf8 { .. } => UTF_8,
+            Self::Utf16 { is_big_endian: true, .. } => UTF_16BE,
+            Self::Utf16 { .. } => UTF_16LE,
+            Self::Legacy { encoding, .. } => encoding,
+        }
+    }
+
+    /// Whether the file of this `text` is valid in the encoding that `label` names.
+    pub fn suits(&self, label: &str, text: &str) -> bool {
+        let is_wide = |encoding| encoding == UTF_16LE || encoding == UTF_16BE;
+        match (Encoding::for_label(label.as_bytes()), self) {
+            // Browsers take these labels for windows-1252, and XML parsers at their word.
+            _ if label.eq_ignore_ascii_case("us-ascii") || label.eq_ignore_ascii_case("ascii") => text.is_ascii(),
+            (None, _) => false,
+            (Some(named), Self::Utf16 { .. }) => is_wide(named) || named == UTF_8,
+            (Some(named), Self::Utf8 { .. }) => {
+                !is_wide(named) && named.decode_without_bom_handling_and_without_replacement(text.as_bytes()).is_some()
+            }
+            (Some(named), Self::Legacy { encoding, .. }) => named == *encoding,
+        }
+    }
+
     /// The file's bytes with these ranges of its text, in order and disjoint, replaced.
     pub fn splice<'a>(&self, text: &str, edits: impl Iterator<Item = (std::ops::Range<usize>, &'a str)>) -> Vec<u8> {
         let mut output = Vec::with_capacity(text.len() + text.len() / 8);

@@ -42,6 +42,20 @@ impl Source {
         self.span(start..start + part.len())
     }
 
+    /// The name of the encoding that the file was read in.
+    pub fn encoding(&self) -> &'static str {
+        self.storage.encoding().name()
+    }
+
+    pub fn is_in_legacy_encoding(&self) -> bool {
+        matches!(self.storage, Storage::Legacy { .. })
+    }
+
+    /// Whether a reader that believes this label of an encoding can read the file.
+    pub fn may_be_labelled(&self, label: &str) -> bool {
+        self.storage.suits(label, &self.text)
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }

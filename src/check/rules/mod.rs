@@ -22,6 +22,7 @@ use crate::model::Document;
 
 pub(crate) const RULES: &[Rule] = &[
     reading::XML_SYNTAX,
+    reading::LOOSE_XML,
     reading::INVALID_TIME,
     reading::INVALID_ANNOTATION,
     reading::INFEASIBLE,

@@ -14,6 +14,15 @@ pub(super) const XML_SYNTAX: Rule = Rule {
     mend: "Mend the markup at the place shown. `fix` never touches a file with this finding, and it cannot be ignored.",
 };
 
+pub(super) const LOOSE_XML: Rule = Rule {
+    code: Code::LooseXml,
+    is_quiet_under: &[],
+    what: "The file breaks a rule of XML in a way that leaves its timing clear: a prefix that is not declared, space \
+           before the\ndeclaration, or a wrong encoding in it. Many players take such a file, and strict ones refuse it.",
+    example: r#"<img src="a.png" dur="4s" rn:mediaOpacity="40%"/>"#,
+    mend: "Mend the markup at the place shown. `build` and `fix` go on, and leave it as it is.",
+};
+
 pub(super) const INVALID_TIME: Rule = Rule {
     code: Code::InvalidTime,
     is_quiet_under: &[],

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::depth::too_deep;
 use super::library::{Index, Library};
 use super::markup::{ConnectorHome, Markup, Place};
 use super::reader::{OBJECTS, Reader, comparison, named};
@@ -73,9 +74,10 @@ impl<'a> Reader<'a> {
         let mut definitions = vec![node];
         while let Some(refer) = definitions[definitions.len() - 1].attribute("refer") {
             let Some(referred) = self.index.find(refer, &OBJECTS, self.findings) else { break };
-            if definitions.iter().any(|node| node.tag() == referred.tag())
-                || self.open.contains(&referred.tag())
-                || definitions.len() > limits::INDIRECTION
+            if definitions.len() > limits::INDIRECTION {
+                self.findings.push(too_deep(refer.span(), "objects that refer to others"));
+                break;
+            } else if definitions.iter().any(|node| node.tag() == referred.tag()) || self.open.contains(&referred.tag())
             {
                 self.findings.push(Finding::new(
                     Code::TimingCycle,

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::depth::check_compounds;
 use super::library::Library;
 use super::markup::Markup;
 use super::{body, editor, write};
@@ -31,6 +32,9 @@ impl Frontend for Ncl {
         carriers: Carriers,
     ) -> Result<Input, Unreadable> {
         let library = Library::load(tree, loader.host, &loader.sources, &mut findings);
+        for tree in library.trees() {
+            check_compounds(tree, &mut findings);
+        }
         let Some(root) = library.main().root() else { return Ok(Input::unread(findings)) };
         let (mut document, markup) = body::read(&library, root, &mut findings);
         for import in library.trees().skip(1) {

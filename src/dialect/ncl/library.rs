@@ -1,10 +1,12 @@
 //! A document with all that it imports, and the ids in each.
 
 use std::borrow::Cow;
+use std::io;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
+use super::depth::too_deep;
 use crate::base::host::{self, Host};
 use crate::base::{Code, Finding, Sources, Span, limits, quoted};
 use crate::parse::xml::{Attribute, Node, Tree};
@@ -37,16 +39,22 @@ impl Library {
             };
             for (alias, url, span) in imports.filter_map(describe).collect::<Vec<_>>() {
                 let paths = host::locate(&path, &url);
+                if let Some(&index) = paths.iter().find_map(|path| known.get(path)) {
+                    files[next].aliases.insert(alias, Some(index));
+                    continue;
+                } else if depths[next] >= limits::INDIRECTION {
+                    findings.push(too_deep(span, "imports"));
+                    files[next].aliases.insert(alias, None);
+                    continue;
+                }
+                let mut is_too_large = false;
                 let mut open = || -> Result<usize, String> {
-                    if let Some(&index) = paths.iter().find_map(|path| known.get(path)) {
-                        return Ok(index);
-                    } else if depths[next] >= limits::INDIRECTION {
-                        return Err(format!("imports nest deeper than the limit of {}", limits::INDIRECTION));
-                    }
                     let attempts = paths.iter().map(|path| host::read(host, path).map(|bytes| (path, bytes)));
                     let first = attempts.reduce(|first, other| first.or_else(|error| other.map_err(|_| error)));
-                    let (path, bytes): (&PathBuf, _) =
-                        first.ok_or("it is not a local file")?.map_err(|error| host::reason(&error))?;
+                    let (path, bytes): (&PathBuf, _) = first.ok_or("it is not a local file")?.map_err(|error| {
+                        is_too_large = error.kind() == io::ErrorKind::FileTooLarge;
+                        host::reason(&error)
+                    })?;
                     files.push(File {
                         tree: Tree::parse(sources.add(path, bytes), findings),
                         aliases: FxHashMap::default(),
@@ -57,7 +65,7 @@ impl Library {
                 };
                 let opened = open().map_err(|reason| {
                     let finding = Finding::new(
-                        Code::UnknownReference,
+                        if is_too_large { Code::XmlSyntax } else { Code::UnknownReference },
                         span,
                         format!("{} cannot be imported: {reason}", quoted(&url)),
                     );

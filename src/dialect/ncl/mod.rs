@@ -5,6 +5,7 @@
 
 mod body;
 mod connector;
+mod depth;
 mod editor;
 mod frontend;
 mod library;

@@ -45,6 +45,23 @@ fn builtin(name: &str) -> Option<char> {
     char::from_u32(code).filter(|&character| is_xml_character(character))
 }
 
+/// An entity's value with its character references replaced, as they are when it is declared: `&#60;` opens a tag.
+fn with_characters(value: &str) -> String {
+    let mut parts = value.split('&');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let reference = part.split_once(';').filter(|(name, _)| name.starts_with('#'));
+        match reference.and_then(|(name, rest)| Some((builtin(name)?, rest))) {
+            Some((character, rest)) => {
+                text.push(character);
+                text.push_str(rest);
+            }
+            None => text.extend(["&", part]),
+        }
+    }
+    text
+}
+
 /// The markup declarations in a DOCTYPE, each from after its `<!`.
 pub(super) fn declarations(doctype: &str) -> impl Iterator<Item = &str> {
     let mut rest = doctype.get(1..).unwrap_or_default();
@@ -74,7 +91,7 @@ impl Entities {
             let definition = definition.trim_start();
             let text = ['"', '\''].into_iter().find_map(|quote| definition.strip_prefix(quote)?.strip_suffix(quote));
             self.has_external_subset |= name == "%";
-            self.declared.entry(name.to_owned()).or_insert(text.map(str::to_owned));
+            self.declared.entry(name.to_owned()).or_insert(text.map(with_characters));
         }
     }
 

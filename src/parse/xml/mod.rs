@@ -3,6 +3,7 @@
 mod edit;
 mod entities;
 mod parser;
+mod prolog;
 mod tree;
 
 pub(crate) use self::edit::{add_attributes, add_children, escape, remove, value_in_tag};

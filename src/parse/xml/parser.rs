@@ -11,6 +11,7 @@ use quick_xml::events::{BytesStart, Event};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entities::{self, Entities, Replacement, is_name};
+use super::prolog;
 use super::tree::{ANNOTATIONS, AttributeData, Bytes, ElementData, Tree};
 use crate::base::{Code, Finding, Source, limits, quoted};
 
@@ -28,6 +29,9 @@ impl Tree {
             text: &source.text,
             tree,
             faults: Vec::new(),
+            remarks: Vec::new(),
+            has_doctype: false,
+            declares_encoding: false,
             open: Vec::new(),
             bindings: FxHashMap::from_iter([("xml", vec![1])]),
             bound: Vec::new(),
@@ -42,6 +46,7 @@ impl Tree {
         }
         parser.finish();
         findings.append(&mut parser.faults);
+        findings.append(&mut parser.remarks);
         parser.tree
     }
 }
@@ -50,6 +55,10 @@ struct Parser<'a> {
     text: &'a str,
     tree: Tree,
     faults: Vec<Finding>,
+    /// Findings that do not keep the file from being read.
+    remarks: Vec<Finding>,
+    has_doctype: bool,
+    declares_encoding: bool,
     /// The open elements, each with its name and the length of `bound` before it.
     open: Vec<(usize, &'a str, usize)>,
     /// For each prefix, the namespaces it is bound to, innermost last.
@@ -79,6 +88,13 @@ impl<'a> Parser<'a> {
     fn fault(&mut self, part: &str, message: impl Into<String>) {
         if !self.must_stop() {
             self.faults.push(Finding::new(Code::XmlSyntax, self.tree.source.span_of(part), message));
+        }
+    }
+
+    /// Reports a fault that leaves no doubt about what the document means.
+    fn loose(&mut self, part: &str, message: impl Into<String>) {
+        if self.remarks.len() < limits::SYNTAX_FAULTS {
+            self.remarks.push(Finding::new(Code::LooseXml, self.tree.source.span_of(part), message));
         }
     }
 
@@ -158,6 +174,10 @@ impl<'a> Parser<'a> {
                 Ok(Event::Decl(declaration)) if declaration.version().is_err() => {
                     self.fault(whole, "the XML declaration names no version")
                 }
+                Ok(Event::Decl(_)) => self.declaration(whole),
+                Ok(Event::PI(instruction)) if instruction.target().eq_ignore_ascii_case("xml") => {
+                    self.loose(whole, "the XML declaration is written `<?xml`, in lower case")
+                }
                 Ok(Event::PI(instruction)) if !is_name(instruction.target()) => {
                     self.fault(whole, "this processing instruction has no valid name")
                 }
@@ -178,18 +198,47 @@ impl<'a> Parser<'a> {
         None
     }
 
+    fn declaration(&mut self, whole: &str) {
+        if self.bytes(whole).0 > 0 {
+            self.loose(whole, "nothing may come before the XML declaration, not even space");
+        }
+        match prolog::declared_encoding(whole) {
+            Ok(None) => {}
+            Ok(Some(label)) => {
+                self.declares_encoding = true;
+                if !self.tree.source.may_be_labelled(label) {
+                    let actual = self.tree.source.encoding();
+                    self.loose(
+                        label,
+                        format!("the encoding is declared as {}, but the file reads as {actual}", quoted(label)),
+                    );
+                }
+            }
+            Err(()) => {
+                self.declares_encoding = true;
+                self.loose(
+                    whole,
+                    "expected a declaration such as `<?xml version=\"1.0\" encoding=\"UTF-8\"?>`, with straight quotes",
+                );
+            }
+        }
+    }
+
     fn doctype(&mut self, whole: &str) {
         if !self.tree.elements.is_empty() {
             return self.fault(whole, "a DOCTYPE must come before the root element");
+        } else if std::mem::replace(&mut self.has_doctype, true) {
+            self.loose(whole, "a second DOCTYPE");
+        } else if !prolog::is_doctype(whole) {
+            self.loose(whole, "this DOCTYPE is not well-formed");
         }
         self.tree.entities.declare(whole);
-        for declaration in entities::declarations(whole).filter(|declaration| declaration.starts_with("ATTLIST")) {
-            let words: Vec<_> = declaration.split_whitespace().collect();
-            let is_timing_default = |words: &[&str]| matches!(words, ["dur" | "begin" | "end" | "repeatCount" | "explicitDur", _, default] if !matches!(*default, "#IMPLIED" | "#REQUIRED"));
-            if words.windows(3).any(is_timing_default) {
-                let span = self.tree.source.span_of(declaration);
-                self.faults.push(Finding::new(Code::NotAnalysed, span, "timing defaults in a DOCTYPE are not applied"));
-            }
+        for declaration in
+            entities::declarations(whole).filter(|it| !it.starts_with("--") && prolog::sets_timing_default(it))
+        {
+            let span = self.tree.source.span_of(declaration);
+            let finding = Finding::new(Code::NotAnalysed, span, "timing defaults in a DOCTYPE are not applied");
+            self.remarks.push(finding.help("players differ on them too: write the value on each element"));
         }
     }
 
@@ -258,6 +307,9 @@ impl<'a> Parser<'a> {
         }
         if let Some(prefix) = name.strip_prefix("xmlns:").or((name == "xmlns").then_some("")) {
             let namespace = self.tree.entities.expand(value).trim().to_owned();
+            if namespace.is_empty() && !prefix.is_empty() {
+                self.loose(name, "a prefix may not be bound to an empty namespace");
+            }
             let index = *self.known_namespaces.entry(namespace).or_insert_with_key(|namespace| {
                 self.tree.namespaces.push(namespace.clone());
                 self.tree.namespaces.len() as u32 - 1
@@ -302,13 +354,18 @@ impl<'a> Parser<'a> {
             return namespace;
         } else if !prefix.is_empty() {
             let example = if prefix == "el" { ANNOTATIONS } else { "…" };
-            self.fault(
-                prefix,
-                format!(
-                    "the prefix {} is not declared; add `xmlns:{prefix}=\"{example}\"` to the root",
-                    quoted(prefix)
-                ),
+            let message = format!(
+                "the prefix {} is not declared; add `xmlns:{prefix}=\"{example}\"` to the root",
+                quoted(prefix)
             );
+            // What a vendor's prefix marks is passed over anyway. Annotations, and SMIL's own elements, would be lost.
+            let is_on_root = self.tree.elements.is_empty()
+                && self.open.last().is_some_and(|root| root.1.as_ptr() == prefix.as_ptr());
+            if is_on_root || matches!(prefix, "el" | "elastime" | "smil") {
+                self.fault(prefix, message)
+            } else {
+                self.loose(prefix, message)
+            }
             // One report is enough.
             self.bindings.entry(prefix).or_default().insert(0, 1);
         }
@@ -352,6 +409,17 @@ impl<'a> Parser<'a> {
     }
 
     fn finish(&mut self) {
+        if self.faults.len() >= limits::SYNTAX_FAULTS
+            && let Some(last) = self.faults.last_mut()
+        {
+            last.message +=
+                &format!("; that is the limit of {} faults, so the rest is not read", limits::SYNTAX_FAULTS);
+        }
+        if !self.declares_encoding && self.tree.source.is_in_legacy_encoding() {
+            let first = self.character_at(self.text.find(|character: char| !character.is_ascii()).unwrap_or(0));
+            let actual = self.tree.source.encoding();
+            self.loose(first, format!("the file is not UTF-8 and declares no encoding; it reads as {actual}"));
+        }
         let end = &self.text[self.text.len()..];
         while !self.open.is_empty() {
             self.close_unclosed(end);
