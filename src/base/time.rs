@@ -65,6 +65,19 @@ impl Time {
         Self::saturating(i128::from(self.0) * i128::from(count))
     }
 
+    /// As `h:mm:ss`, to the millisecond.
+    pub(crate) fn on_dial(self) -> String {
+        let millis = (self.0.unsigned_abs() + 500_000) / 1_000_000;
+        let seconds = Decimal { is_negative: false, scaled: millis % 60_000, places: 3 };
+        let (sign, zero) = (if self.0 < 0 { "-" } else { "" }, if seconds.scaled < 10_000 { "0" } else { "" });
+        format!("{sign}{}:{:02}:{zero}{seconds}", millis / 3_600_000, millis / 60_000 % 60)
+    }
+
+    /// For a message: in seconds, or on the dial from ten minutes on.
+    pub(crate) fn readable(self) -> String {
+        if self.abs() < Self::SECOND.times(600) { self.to_string() } else { self.on_dial() }
+    }
+
     /// Decimal seconds with no unit and no needless zeros.
     pub(crate) fn decimal(self) -> impl fmt::Display {
         Decimal { is_negative: self.0 < 0, scaled: self.0.unsigned_abs(), places: 9 }

@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::model::Amount;
 use crate::parse::syntax::{self, InvalidValue};
+use crate::report::Report;
 use crate::tension::{Cost, Method};
 use crate::{Code, ConfigFile, Format, GraphFormat, Player, Settings, Time, TimelineFormat};
 
@@ -92,9 +93,7 @@ pub(super) struct Fix {
     /// Print the patch, and write nothing
     #[arg(long)]
     pub diff: bool,
-    /// Leave the timing of these elements as it is
-    #[arg(long, value_name = "SELECTOR")]
-    pub keep: Vec<String>,
+
     #[command(flatten)]
     pub findings: Findings,
     #[command(flatten)]
@@ -112,6 +111,9 @@ pub(super) struct Timeline {
     /// How to show it
     #[arg(long, value_enum, default_value_t)]
     pub format: TimelineFormat,
+    /// List every element of a book in the table, not only its chapters
+    #[arg(long)]
+    pub all: bool,
     /// Write it here, not to standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -167,6 +169,9 @@ pub(super) struct Findings {
     /// How to show findings
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+    /// Show every finding of a long report, not only the first of each kind
+    #[arg(long)]
+    all: bool,
     /// Fail on warnings too
     #[arg(long)]
     pub strict: bool,
@@ -207,6 +212,9 @@ pub(super) struct Shared {
     /// Make a container's children end together
     #[arg(long, value_name = "SELECTOR")]
     sync: Vec<String>,
+    /// Leave the timing of these elements as it is
+    #[arg(long, value_name = "SELECTOR")]
+    keep: Vec<String>,
     /// Changed values land on multiples of this
     #[arg(long, value_name = "TIME", default_value = "1ms", value_parser = grid)]
     grid: Time,
@@ -275,6 +283,7 @@ impl Shared {
             duration: self.duration,
             flex: self.flex.clone(),
             sync: self.sync.clone(),
+            keep: self.keep.clone(),
             media_durations: self.media_duration.clone(),
             variables: self.set.clone(),
             config: self.config.clone().map_or(ConfigFile::Nearest, ConfigFile::Path),
@@ -284,6 +293,13 @@ impl Shared {
 }
 
 impl Findings {
+    pub fn render(&self, report: &Report, has_colour: bool) -> String {
+        match self.format {
+            Format::Pretty => report.render_digest(self.all, has_colour),
+            format => report.render(format, has_colour),
+        }
+    }
+
     pub fn settings(&self, shared: &Shared) -> Settings {
         Settings { ignore: self.ignore.clone(), player: self.player, ..shared.settings() }
     }

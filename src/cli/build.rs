@@ -1,48 +1,49 @@
 use std::collections::BTreeSet;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Build;
+use super::guard::Files;
 use super::inputs::{self, Input, STANDARD_INPUT};
 use super::outcome::{Failure, Outcome};
-use super::output::{self, Staged};
 use super::progress::Progress;
+use super::staged::Staged;
 use super::terminal::{has_colour, tell};
-use crate::base::host::{fingerprint, normalise};
+use super::{guard, memory, output};
+use crate::base::host;
+use crate::base::host::{Fingerprint, fingerprint};
+use crate::report::printable;
 use crate::{Built, Compiler, Error, Report, Settings, Severity, Summary};
 
+/// One document to build, and where it goes.
+struct Job<'a> {
+    input: &'a Input,
+    target: PathBuf,
+    /// The target as it was before the input was read.
+    before: Fingerprint,
+}
+
 pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
-    super::memory::return_large_blocks();
-    let (mut inputs, failures) = inputs::find(&arguments.paths);
-    let in_output = |input: &Input| {
-        arguments.out_dir.as_ref().is_some_and(|folder| {
-            normalise(&input.path).starts_with(normalise(folder)) && !arguments.paths.contains(folder)
-        })
-    };
-    inputs.retain(|input| !input.is_found || !(input.is_book || in_output(input)));
-    let targets = targets(arguments, &inputs)?;
+    memory::return_large_blocks();
+    let (inputs, failures) = find_documents(arguments)?;
+    let jobs = plan(arguments, &inputs)?;
     let mut settings = Settings { explicit: arguments.explicit, ..arguments.findings.settings(&arguments.shared) };
     let progress = Progress::attach(&mut settings, false);
     let compiler = inputs::compiler(&inputs, settings)?;
-    let results = inputs::each(&inputs.iter().collect::<Vec<_>>(), |input| {
-        build(&compiler, input, &target(arguments, input), arguments.findings.strict)
-    });
+    let results = inputs::each(&jobs, |job| build(&compiler, arguments, job));
     drop(progress);
 
-    let mut outcome = Outcome::after(failures);
-    let (mut reports, mut summaries, mut rules, mut moves) = (Vec::new(), Vec::new(), String::new(), String::new());
-    for ((input, result), target) in results.iter().zip(&targets) {
-        let name = (inputs.len() > 1).then(|| input.path.display().to_string());
+    let (mut outcome, mut reports, mut summaries) = (Outcome::after(failures), Vec::new(), Vec::new());
+    let (mut rules, mut moves) = (String::new(), String::new());
+    for (job, result) in jobs.iter().zip(&results) {
+        let name = (jobs.len() > 1).then(|| job.input.path.display().to_string());
         match result {
             Ok(built) => {
-                moves += &format!(
-                    "{}: {}\n{}",
-                    crate::report::printable(&input.path.to_string_lossy()),
-                    built.summary(),
-                    built.summary().list()
-                );
-                rules += &rule(target, built.report().files());
+                let (path, summary) = (printable(&job.input.path.to_string_lossy()), built.summary());
+                moves += &format!("{path}: {summary}\n{}", summary.list());
+                rules += &rule(&job.target, built.report().files());
                 reports.push(built.report().clone());
-                summaries.push((name, built.summary()));
+                summaries.push((name, summary));
             }
             Err(Failure::Rejected(report)) => {
                 reports.push(report.clone());
@@ -52,54 +53,83 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
         }
     }
     let report: Report = reports.into_iter().collect();
-    tell(report.render(arguments.findings.format, has_colour(&std::io::stderr())) + &moves);
-    outcome = outcome.max(Outcome::of(&report, arguments.findings.strict));
+    tell(arguments.findings.render(&report, has_colour(&std::io::stderr())) + &moves);
+    guard::check_side_results(&side_results(arguments), &Files::of(report.files()), &[])?;
     if let Some(path) = &arguments.shared.solver.report {
         output::save(path, Summary::all_to_json(&summaries))?;
     }
     if let Some(path) = arguments.depfile.as_ref().filter(|_| !rules.is_empty()) {
         output::save(path, rules)?;
     }
-    Ok(outcome)
+    Ok(outcome.max(Outcome::of(&report, arguments.findings.strict)))
 }
 
-fn target(arguments: &Build, input: &Input) -> PathBuf {
-    arguments
-        .out_dir
-        .as_ref()
-        .map(|folder| folder.join(&input.relative))
-        .or(arguments.output.clone())
-        .unwrap_or("-".into())
+fn side_results(arguments: &Build) -> [(&str, &Option<PathBuf>); 2] {
+    [("--report", &arguments.shared.solver.report), ("--depfile", &arguments.depfile)]
 }
 
-fn targets(arguments: &Build, inputs: &[Input]) -> Result<Vec<PathBuf>, Failure> {
-    let (targets, mut seen): (Vec<_>, _) =
-        (inputs.iter().map(|input| target(arguments, input)).collect(), BTreeSet::new());
-    if arguments.out_dir.is_none() && (inputs.len() != 1 || inputs[0].is_found) {
-        Err(Failure::usage("several files or a folder need `--out-dir FOLDER`"))
-    } else if arguments.out_dir.is_some() && inputs.iter().any(|input| input.path == Path::new(STANDARD_INPUT)) {
-        Err(Failure::usage("standard input has no name to take in `--out-dir`; use `-o`"))
-    } else if arguments.depfile.is_some() && targets.iter().any(|target| target == Path::new("-")) {
-        Err(Failure::usage("`--depfile` needs a target: give `-o` or `--out-dir`"))
-    } else if let Some(twice) = targets.iter().find(|target| !seen.insert(*target)) {
-        Err(Failure::usage(format!("two inputs would both be written to {}", twice.display())))
-    } else {
-        Ok(targets)
+/// The inputs, without the books of a folder and what an earlier run has built into it.
+fn find_documents(arguments: &Build) -> Result<(Vec<Input>, Vec<Failure>), Failure> {
+    let (mut inputs, failures) = inputs::find(&arguments.paths);
+    let folders: Vec<_> = arguments.paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let is_within_input =
+        |output: &PathBuf| !folders.contains(output) && folders.iter().any(|folder| output.starts_with(folder));
+    let nested_output =
+        arguments.out_dir.as_ref().and_then(|folder| folder.canonicalize().ok()).filter(is_within_input);
+    let is_built = |input: &Input| {
+        nested_output
+            .as_ref()
+            .is_some_and(|output| input.path.canonicalize().is_ok_and(|path| path.starts_with(output)))
+    };
+    inputs.retain(|input| !input.is_found || !(input.is_book || is_built(input)));
+    if inputs.is_empty() && failures.is_empty() {
+        return Err(Failure::usage(format!("there is no document to build in {}", arguments.paths[0].display())));
     }
+    Ok((inputs, failures))
 }
 
-fn build(compiler: &Compiler, input: &Input, target: &Path, is_strict: bool) -> Result<Built, Failure> {
-    let before = fingerprint(target);
+/// Gives each input its target, unless something would be lost by that.
+fn plan<'a>(arguments: &Build, inputs: &'a [Input]) -> Result<Vec<Job<'a>>, Failure> {
+    let target = |input: &Input| match &arguments.out_dir {
+        Some(folder) => folder.join(&input.relative),
+        None => arguments.output.clone().unwrap_or("-".into()),
+    };
+    let (targets, mut seen): (Vec<_>, _) = (inputs.iter().map(target).collect(), BTreeSet::new());
+    let sources = Files::of(inputs.iter().map(|input| &input.path));
+    if arguments.out_dir.is_none() && (inputs.len() != 1 || inputs[0].is_found) {
+        return Err(Failure::usage("several files or a folder need `--out-dir FOLDER`"));
+    } else if arguments.out_dir.is_some() && inputs.iter().any(|input| input.path == Path::new(STANDARD_INPUT)) {
+        return Err(Failure::usage("standard input has no name to take in `--out-dir`; use `-o`"));
+    } else if arguments.depfile.is_some() && targets.iter().any(|target| target == Path::new("-")) {
+        return Err(Failure::usage("`--depfile` needs a target: give `-o` or `--out-dir`"));
+    } else if let Some(twice) = targets.iter().find(|target| !seen.insert(*target)) {
+        return Err(Failure::usage(format!("two inputs would both be written to {}", twice.display())));
+    } else if let Some(source) = targets.iter().find(|target| arguments.out_dir.is_some() && sources.would_lose(target))
+    {
+        let source = host::normalise(source).display().to_string();
+        return Err(Failure::usage(format!(
+            "`--out-dir` would replace the source {source}, and its annotations would be lost; name another folder, or build \
+             that file alone with `-o {source}`"
+        )));
+    }
+    guard::check_side_results(&side_results(arguments), &sources, &targets)?;
+    Ok(inputs.iter().zip(targets).map(|(input, target)| Job { input, before: fingerprint(&target), target }).collect())
+}
+
+fn build(compiler: &Compiler, arguments: &Build, Job { input, target, before }: &Job) -> Result<Built, Failure> {
     let built = compiler.build(&input.path)?;
-    if is_strict && built.report().count(Severity::Warning) > 0 {
+    let others = built.report().files().iter().filter(|file| **file != input.path);
+    if arguments.findings.strict && built.report().count(Severity::Warning) > 0 {
         return Err(Error::Rejected(built.report().clone()).into());
-    } else if target == Path::new("-") {
+    } else if output::is_standard_output(target) {
         return output::print(built.bytes()).map(|()| built);
+    } else if Files::of(others).would_lose(target) {
+        let (target, input) = (target.display(), input.path.display());
+        return Err(Failure::usage(format!("{target} is not replaced, since {input} needs it; name another file")));
     }
     // Any failure here shows again, with its reason, when the file is staged.
     let _ = target.parent().map(std::fs::create_dir_all);
-    Staged::new(target, |file| std::io::Write::write_all(file, built.bytes()))?
-        .commit(|path| fingerprint(path) == before)?;
+    Staged::new(target, |file| file.write_all(built.bytes()))?.commit(|path| fingerprint(path) == *before)?;
     Ok(built)
 }
 

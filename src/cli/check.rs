@@ -1,7 +1,7 @@
 use super::outcome::{Failure, Outcome};
 use super::output::show;
 use super::progress::Progress;
-use super::{arguments, inputs, output};
+use super::{arguments, guard, inputs, output};
 use crate::report::{Format, Report};
 
 pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
@@ -19,9 +19,11 @@ pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
         .into_iter()
         .filter_map(|(_, result)| result.map_err(|error| failures.push(error.into())).ok())
         .collect();
-    let (count, outcome, report) = (reports.len(), Outcome::after(failures), reports.into_iter().collect());
+    let (count, outcome, report): (_, _, Report) =
+        (reports.len(), Outcome::after(failures), reports.into_iter().collect());
+    guard::check_report(&arguments.shared.solver.report, report.files())?;
     if count > 0 || outcome == Outcome::Success || arguments.findings.format != Format::Pretty {
-        show(&report, arguments.findings.format, count)?;
+        show(&report, &arguments.findings, count)?;
     }
     if let Some(path) = &arguments.shared.solver.report {
         output::save(path, report.render(Format::Json, false))?;

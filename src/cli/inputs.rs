@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::guard::Files;
 use super::outcome::Failure;
+use super::staged::is_stream;
 use crate::base::host::{self, Disk, Memory};
 use crate::dialect::Claim;
 use crate::{Compiler, Settings, dialect};
@@ -26,7 +28,7 @@ pub(super) struct Input {
 
 /// The inputs in a stable order, and the folders that could not be listed.
 pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
-    let (mut inputs, mut failures, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+    let (mut inputs, mut failures, mut seen) = (Vec::new(), Vec::new(), Files::default());
     for named in paths {
         if !named.is_dir() {
             let path = if named == Path::new("-") { STANDARD_INPUT.into() } else { named.clone() };
@@ -57,7 +59,7 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
     }
     // Two names for one file would have `fix` race with itself.
     let is_several = inputs.len() > 1;
-    inputs.retain(|input| !is_several || seen.insert(input.path.canonicalize().unwrap_or_else(|_| input.path.clone())));
+    inputs.retain(|input| !is_several || seen.insert(&input.path));
     (inputs, failures)
 }
 
@@ -85,24 +87,27 @@ pub(super) fn read_stream(path: &Path) -> Result<Vec<u8>, Failure> {
     bytes.map_err(|source| crate::Error::Io { path: path.into(), source }.into())
 }
 
+/// Whether it is standard input or a pipe, which cannot be read again or written back.
+pub(super) fn is_read_once(path: &Path) -> bool {
+    path == Path::new(STANDARD_INPUT) || is_stream(path)
+}
+
 /// A compiler over the disk, and over whichever inputs can be read only once.
 pub(super) fn compiler(inputs: &[Input], settings: Settings) -> Result<Compiler, Failure> {
     let mut host = Memory::over(Arc::new(Disk));
     for path in inputs.iter().filter(|input| !input.is_found).map(|input| &input.path) {
-        if path == Path::new(STANDARD_INPUT)
-            || path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
-        {
+        if is_read_once(path) {
             host = host.with(path, read_stream(path)?);
         }
     }
     Ok(Compiler::new(host, settings))
 }
 
-/// Works on the inputs on all cores, and keeps their order.
-pub(super) fn each<'a, T: Send>(inputs: &[&'a Input], work: impl Fn(&Input) -> T + Sync) -> Vec<(&'a Input, T)> {
-    match inputs {
-        [only] => vec![(*only, work(only))],
-        _ => inputs.par_iter().map(|&input| (input, work(input))).collect(),
+/// Works on the items on all cores, and keeps their order.
+pub(super) fn each<I: Sync, T: Send>(items: &[I], work: impl Fn(&I) -> T + Sync + Send) -> Vec<T> {
+    match items {
+        [] | [_] => items.iter().map(work).collect(),
+        _ => items.par_iter().map(work).collect(),
     }
 }
 
@@ -113,13 +118,11 @@ pub(super) fn each_book_then_document<T: Send>(
     files: impl Fn(&T) -> &[PathBuf],
 ) -> Vec<(&Input, T)> {
     let (books, mut documents): (Vec<_>, Vec<_>) = inputs.iter().partition(|input| input.is_book);
-    let mut results = if books.is_empty() { Vec::new() } else { each(&books, &work) };
+    let mut results = each(&books, |&input| (input, work(input)));
     let covered: BTreeSet<_> =
         results.iter().flat_map(|(_, result)| files(result)).map(|path| host::normalise(path)).collect();
     documents.retain(|input| !covered.contains(&host::normalise(&input.path)));
-    if !documents.is_empty() {
-        results.extend(each(&documents, &work));
-    }
+    results.extend(each(&documents, |&input| (input, work(input))));
     results.sort_by_key(|&(input, _)| std::ptr::from_ref(input));
     results
 }

@@ -4,12 +4,14 @@ mod arguments;
 mod build;
 mod check;
 mod fix;
+mod guard;
 mod inputs;
 mod memory;
 mod outcome;
 mod output;
 mod progress;
 mod solve;
+mod staged;
 mod terminal;
 mod view;
 

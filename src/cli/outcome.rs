@@ -3,7 +3,7 @@
 use super::terminal::{has_colour, tell};
 use crate::base::Severity;
 use crate::compiler::Error;
-use crate::report::{Format, Report, printable};
+use crate::report::{Report, printable};
 use crate::tension;
 
 /// The exit status.
@@ -40,7 +40,7 @@ impl Failure {
 
     pub fn tell(&self) -> Outcome {
         match self {
-            Self::Rejected(report) => tell(report.render(Format::Pretty, has_colour(&std::io::stderr()))),
+            Self::Rejected(report) => tell(report.render_digest(false, has_colour(&std::io::stderr()))),
             Self::Other(_, message) => tell(format!("error: {}\n", printable(message))),
         }
         if let Self::Other(outcome, _) = self { *outcome } else { Outcome::Findings }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::arguments::{Solve, SolveFormat};
 use super::outcome::{Failure, Outcome};
 use super::progress::Progress;
-use super::{inputs, output};
+use super::{guard, inputs, output};
 use crate::base::Sources;
 use crate::report::{JSON_VERSION, to_json};
 use crate::tension::{self, Problem};
@@ -44,6 +44,7 @@ impl Answer {
 }
 
 pub(super) fn run(arguments: &Solve) -> Result<Outcome, Failure> {
+    guard::check_report(&arguments.solver.report, [&arguments.path])?;
     let source = Sources::default().add(&arguments.path, inputs::read_stream(&arguments.path)?);
     let problem: Problem = source.text.parse().map_err(|fault: tension::ParseError| {
         let (line, column) = source.position(fault.span.start as u32);

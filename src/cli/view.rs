@@ -1,10 +1,11 @@
 //! The commands that only show something.
 
+use super::guard::Files;
 use super::outcome::{Failure, Outcome};
 use super::output::print;
 use super::progress::Progress;
 use super::terminal::{has_colour, tell};
-use super::{arguments, inputs, output};
+use super::{arguments, guard, inputs, output};
 use crate::base::Code;
 use crate::compiler::View;
 use crate::report::{Format, TimelineFormat};
@@ -19,7 +20,13 @@ pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failu
     let progress = Progress::attach(&mut settings, false);
     let timeline = inputs::compiler(std::slice::from_ref(&input), settings)?.timeline(&input.path, view)?;
     drop(progress);
-    output::save(arguments.output.as_deref().unwrap_or("-".as_ref()), timeline.render(arguments.format))?;
+    let results = [("-o", &arguments.output), ("--report", &arguments.shared.solver.report)];
+    guard::check_side_results(&results, &Files::of(timeline.errors().files()), &[])?;
+    let chapters = timeline.render_chapters().filter(|_| arguments.format == TimelineFormat::Table && !arguments.all);
+    output::save(
+        arguments.output.as_deref().unwrap_or("-".as_ref()),
+        chapters.unwrap_or_else(|| timeline.render(arguments.format)),
+    )?;
     if let Some(path) = &arguments.shared.solver.report {
         output::save(path, timeline.summary().to_json())?;
     }

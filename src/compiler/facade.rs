@@ -41,10 +41,7 @@ impl Compiler {
 
     /// Reports the findings of a document or a book.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<Report, Error> {
-        self.with_loader(path.as_ref(), |loader| {
-            let Analysis { findings, selectors, .. } = Analysis::of(loader, path.as_ref())?;
-            Ok(Report::new(loader, findings, selectors))
-        })
+        self.with_loader(path.as_ref(), |loader| Ok(Report::of(loader, Analysis::of(loader, path.as_ref())?)))
     }
 
     /// Fits a document. The result has been parsed and played again, and gives exactly the chosen schedule.
@@ -73,7 +70,7 @@ impl Compiler {
             let analysis = Analysis::of(&loader, path)?;
             match mend::next(&loader, &analysis).filter(|_| rounds < FIX_ROUNDS) {
                 Some(mend) => draft.apply(mend, &loader.sources),
-                None => break Report::new(&loader, analysis.findings, analysis.selectors),
+                None => break Report::of(&loader, analysis),
             }
             rounds += 1;
         };

@@ -38,6 +38,14 @@ impl Fixed {
         self.files.iter().flat_map(|file| report::diff(&file.original, &file.bytes)).collect()
     }
 
+    /// Why `patch` cannot apply the diff, if that is so.
+    pub(crate) fn obstacle_to_patch(&self) -> Option<&'static str> {
+        match self.archive {
+            Some(_) if !self.files.is_empty() => Some("its files lie in an archive"),
+            _ => self.files.iter().find_map(|file| report::obstacle_to_patch(&file.original)),
+        }
+    }
+
     /// The values that changed.
     pub fn summary(&self) -> &Summary {
         &self.summary

@@ -30,7 +30,7 @@ pub(crate) struct Fitted {
 pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
     let Input { mut documents, notation, findings } =
         dialect::read(dialect::open(path, loader)?, loader, Carriers::All)?;
-    if notation.index().is_some() {
+    if !notation.index().is_empty() {
         let path = path.display();
         return Err(Error::Usage(format!(
             "{path} is a book, which has nothing to fit; use `check`, `fix` or `timeline`"

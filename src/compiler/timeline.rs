@@ -54,13 +54,13 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
     };
     let misread = findings.iter().filter(|finding| matches!(finding.code, Code::InvalidTime | Code::InvalidAnnotation));
     let errors = Report::new(loader, misread.cloned().collect(), Vec::new());
-    Ok(Timeline::new(path, analysis.notation.dialect(), &parts, findings, errors, summary))
+    Ok(Timeline::new(path, &*analysis.notation, &parts, findings, errors, summary))
 }
 
 /// The document after fitting, if the view shows that and there is something to fit.
 fn fitted(loader: &Loader, path: &Path, analysis: &Analysis, view: View) -> Result<Option<Fitted>, Error> {
     let is_wanted = view != View::Written
-        && analysis.notation.index().is_none()
+        && analysis.notation.index().is_empty()
         && analysis.documents.iter().any(|played| fit::is_needed(&played.document));
     if !is_wanted {
         return Ok(None);

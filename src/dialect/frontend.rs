@@ -95,9 +95,9 @@ pub(crate) trait Notation: Send + Sync {
         Vec::new()
     }
 
-    /// The file that gathers the documents, if the input is a collection.
-    fn index(&self) -> Option<&Arc<Source>> {
-        None
+    /// The files that gather the documents. Only a collection has any.
+    fn index(&self) -> &[Arc<Source>] {
+        &[]
     }
 }
 

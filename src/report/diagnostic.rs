@@ -5,8 +5,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::analysis::Analysis;
 use crate::base::{Code, Finding, Severity, Source, Sources, Span};
 use crate::parse::Loader;
 use crate::parse::annotate::SelectorUse;
@@ -119,6 +120,17 @@ impl Report {
         let ignored = loader.ignored();
         for SelectorUse { is_used, finding } in selectors.into_iter().filter(|it| !ignored.contains(&it.finding.code)) {
             report.add_selector(is_used, locate(finding));
+        }
+        report
+    }
+
+    /// The report of an input. A collection's findings follow the order of its documents, after those in other files.
+    pub(crate) fn of(loader: &Loader, analysis: Analysis) -> Self {
+        let mut report = Self::new(loader, analysis.findings, analysis.selectors);
+        if !analysis.notation.index().is_empty() {
+            let places: FxHashMap<_, _> =
+                analysis.documents.iter().map(|played| played.document.source.id).zip(0..).collect();
+            report.diagnostics.sort_by_key(|diagnostic| places.get(&diagnostic.location.span.file));
         }
         report
     }

@@ -9,7 +9,7 @@ mod summary;
 mod timeline;
 
 pub use self::diagnostic::{Diagnostic, Label, Location, Report};
-pub(crate) use self::diff::diff;
+pub(crate) use self::diff::{diff, obstacle_to_patch};
 pub(crate) use self::dot::dot;
 pub use self::findings::Format;
 pub(crate) use self::summary::Number;

@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use crate::support::{Folder, smil};
+use crate::support::{Folder, smil, tool};
 
 fn overfull(padding: usize) -> String {
     smil(&format!("<par dur='10s'><img src='a' dur='11s'/></par><!--{}-->", " ".repeat(padding)))
@@ -66,4 +66,110 @@ fn a_closed_pipe_ends_quietly() {
         let run = folder.shell(&format!("set -o pipefail; elastime {command} a.smil | head -c 1")).exits(0);
         assert!(!run.errors.to_lowercase().contains("pipe"), "{run:?}");
     }
+}
+
+fn elastic() -> String {
+    smil("<par dur='10s'><img src='a' dur='11s' el:flex='50%'/></par>")
+}
+
+#[test]
+fn a_source_is_replaced_only_if_it_is_named_as_the_output() {
+    let folder = Folder::new();
+    folder.write("in/a.smil", elastic()).shell("ln -s in alias").exits(0);
+    for flags in ["in/a.smil --out-dir in", "in --out-dir in", "in --out-dir alias", "in/a.smil --out-dir ./in/../in"] {
+        folder.run(&format!("build {flags}")).exits(2).says("would replace the source");
+        assert_eq!(folder.read("in/a.smil"), elastic());
+    }
+    folder.run("build in/a.smil -o in/a.smil").exits(0);
+    assert!(!folder.read("in/a.smil").contains("flex"));
+}
+
+#[test]
+fn a_folder_is_built_wherever_its_output_lies_and_only_once() {
+    let folder = Folder::new();
+    folder.write("in/a.smil", elastic()).write("empty/notes.txt", "").run("build in --out-dir .").exits(0);
+    assert!(folder.read("a.smil").contains("dur='10s'/>"));
+    let listed =
+        folder.shell("cd in; for run in 1 2 3; do elastime build . --out-dir $PWD/built; done; find . -type f | sort");
+    assert_eq!(listed.output, "./a.smil\n./built/a.smil\n");
+    folder.run("build empty --out-dir out").exits(2).says("no document");
+}
+
+#[test]
+fn a_side_result_replaces_no_document_and_nothing_that_was_read() {
+    let folder = Folder::with_samples();
+    folder.write("a.smil", elastic()).write("b.smil", overfull(0)).write("bare", overfull(0));
+    let before = folder.shell("cat a.smil b.smil bare samples/*.tension samples/tv/*").output;
+    for command in [
+        "check --report b.smil a.smil",
+        "check --report bare bare",
+        "fix --report a.smil b.smil",
+        "build a.smil --report b.smil",
+        "build a.smil -o out.smil --report out.smil",
+        "build a.smil -o out.smil --depfile a.smil",
+        "build samples/tv/forecast.ncl -o samples/tv/connectors.ncl",
+        "build samples/tv/forecast.ncl --report samples/tv/elastime.toml",
+        "timeline a.smil -o a.smil",
+        "solve samples/three-slides.tension --report samples/three-slides.tension",
+    ] {
+        folder.run(command).exits(2).says("name another file");
+    }
+    assert_eq!(folder.shell("cat a.smil b.smil bare samples/*.tension samples/tv/*").output, before);
+}
+
+#[test]
+fn devices_and_pipes_are_written_to() {
+    let folder = Folder::new();
+    folder.write("a.smil", elastic()).write("log", "earlier\n");
+    folder.shell("elastime build a.smil -o /dev/stdout >> log && elastime build a.smil -o /dev/fd/3 3>> log").exits(0);
+    assert!(folder.read("log").starts_with("earlier\n") && folder.read("log").matches("<smil").count() == 2);
+    folder.shell("mkfifo pipe; cat pipe > copy & elastime build a.smil -o pipe; wait; test -p pipe").exits(0);
+    assert!(folder.read("copy").contains("dur='10s'/>"));
+    folder.shell("elastime fix <(cat a.smil)").exits(0).says("dur='10s' el:flex");
+}
+
+#[test]
+fn every_name_of_a_file_gets_the_mend() {
+    let folder = Folder::new();
+    folder.write("a.smil", overfull(0).replace("11s", "10.5s")).shell("ln a.smil b.smil && elastime fix .").exits(0);
+    assert_eq!([folder.read("a.smil"), folder.read("b.smil")], [(); 2].map(|()| overfull(0).replace("11s", "10s")));
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
+
+#[test]
+fn a_colleagues_file_keeps_its_group() {
+    let folder = Folder::new();
+    if folder.shell("test $EUID = 0 && command -v setpriv").status != 0 {
+        return crate::support::say_skipped("the right to act as another user");
+    }
+    // The first user is in the file's group, and the second only has leave to write it.
+    for (mode, groups) in [("660", "--groups 2000"), ("666", "--clear-groups")] {
+        folder.write("a.smil", overfull(0));
+        let setup = format!("chmod 777 .; cp $(command -v elastime) .; chown 1001:2000 a.smil; chmod {mode} a.smil");
+        let fix = format!("setpriv --reuid 1002 --regid 1002 {groups} ./elastime fix a.smil");
+        folder.shell(&format!("{setup}; {fix} && stat -c %g:%a a.smil")).exits(0).says(&format!("2000:{mode}"));
+        assert_ne!(folder.read("a.smil"), overfull(0));
+    }
+}
+
+#[test]
+fn a_patch_applies_whatever_the_encoding_the_line_ends_and_the_name() {
+    let (Some(_), folder) = (tool("git"), Folder::new()) else { return };
+    let text = overfull(0).replace("><", ">\n<").replace("'a'", "'café'");
+    let files = [
+        ("latin.smil", encoding_rs::WINDOWS_1252.encode(&text).0.to_vec()),
+        ("mac.smil", text.replace('\n', "\r").into()),
+        ("windows.smil", format!("\u{feff}{}", text.replace('\n', "\r\n")).into()),
+        ("my slides.smil", text.clone().into()),
+        ("\"é\"\t\\.smil", text.clone().into()),
+    ];
+    for tool in ["git apply", "patch -p1 --batch"] {
+        for (name, bytes) in &files {
+            folder.write(format!("patched/{name}"), bytes).write(format!("fixed/{name}"), bytes);
+        }
+        let patch = format!("cd patched && elastime fix --diff $PWD | {tool}");
+        folder.shell(&format!("elastime fix fixed && ({patch}) && diff -r fixed patched")).exits(0).says("11s -> 10s");
+    }
+    folder.write("wide.smil", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    folder.run("fix --diff wide.smil").exits(0).says("no patch can be made").says("UTF-16");
 }

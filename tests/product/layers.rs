@@ -19,7 +19,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("fit", &["base", "model", "play", "tension"]),
     ("dialect", &["base", "model", "parse", "play", "check", "tension"]),
     ("analysis", &["base", "model", "parse", "play", "check", "fit", "dialect"]),
-    ("report", &["base", "model", "parse", "play", "check", "fit", "dialect"]),
+    ("report", &["base", "model", "parse", "play", "check", "fit", "dialect", "analysis"]),
     ("mend", &["base", "model", "parse", "play", "check", "fit", "dialect", "analysis", "report"]),
     (
         "compiler",

@@ -105,3 +105,23 @@ fn build_warns_of_a_delay_that_ginga_would_lose() {
     let paused = text.replacen("<link ", "<link xmlns:el='urn:elastime:1' el:delay='0s..4s' ", 1);
     folder.write("a.ncl", paused).run("build a.ncl --duration 9s").exits(0).says("\"3s\"").says("player-differs");
 }
+
+#[test]
+fn a_long_report_shows_the_first_of_each_kind_and_ends_with_counts() {
+    let folder = Folder::new();
+    folder.write("a.smil", smil(&"<img src='a' dur='1,5s'/>\n".repeat(30)));
+    folder.write("b.smil", smil("<img src='a'/><img src='b' dur='1s'/>"));
+    let digest =
+        folder.run("check .").exits(1).says("27 more findings not shown").says("30  error[invalid-time]").output;
+    assert!(
+        digest.matches("is not a clock value").count() == 3 && digest.ends_with("1  b.smil  1 zero-duration\n"),
+        "{digest}"
+    );
+    for flags in ["--all", "--format short", "--format json"] {
+        assert_eq!(
+            folder.run(&format!("check . {flags}")).output.matches("is not a clock value").count(),
+            30,
+            "{flags}"
+        );
+    }
+}

@@ -16,7 +16,7 @@ pub fn project(path: &str) -> PathBuf {
 }
 
 /// Goes past the harness's capture, so that a skipped test is seen.
-fn say_skipped(what: &str) {
+pub fn say_skipped(what: &str) {
     std::io::stderr().write_all(format!("skipped: {what} is not there\n").as_bytes()).unwrap();
 }
 

@@ -96,7 +96,7 @@ impl Notation for Contents {
         voices.iter().flat_map(|voice| mend::mend_clips(voice, &faulty, &loader.settings.solver)).collect()
     }
 
-    fn index(&self) -> Option<&Arc<Source>> {
-        self.package.as_ref().map(|package| &package.source)
+    fn index(&self) -> &[Arc<Source>] {
+        self.package.as_ref().map_or(&[], |package| std::slice::from_ref(&package.source))
     }
 }

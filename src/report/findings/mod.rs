@@ -1,5 +1,6 @@
 //! One small renderer for each format of findings.
 
+mod digest;
 mod github;
 mod json;
 mod pretty;

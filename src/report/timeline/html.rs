@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::layout::Bar;
 use super::{Extent, Timeline, Track, svg, table};
-use crate::base::{Code, Severity};
+use crate::base::{Code, Severity, Time};
 use crate::parse::xml::escape;
 
 /// So much of a source line is kept.
@@ -48,7 +48,7 @@ fn row(track: &Track) -> Row<'_> {
         depth: track.depth,
         place: format!("{}:{}", track.path().file_name().unwrap_or_default().display(), track.line),
         source: track.source.text[start..end].trim().into(),
-        times: table::times(track),
+        times: table::times(track, Time::readable),
         bars: &track.bars,
         written: track.written.as_deref().filter(|written| *written != track.bars),
         range: track.range.map(|(min, max)| (min.seconds(), max.map(|max| max.seconds()))),
@@ -59,7 +59,7 @@ fn row(track: &Track) -> Row<'_> {
 
 pub(super) fn render(timeline: &Timeline) -> String {
     let duration = match timeline.duration {
-        Extent::At(time) => format!("lasts {time}"),
+        Extent::At(time) => format!("lasts {}", time.readable()),
         Extent::Indefinite => "never ends".into(),
         Extent::Unresolved => "ends at a time that is not known".into(),
     };

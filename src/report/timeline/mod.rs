@@ -26,6 +26,11 @@ pub enum TimelineFormat {
 }
 
 impl Timeline {
+    /// A table with one row for each chapter, if it is a book.
+    pub(crate) fn render_chapters(&self) -> Option<String> {
+        self.is_collection.then(|| table::render_chapters(self))
+    }
+
     /// The timeline as text.
     pub fn render(&self, format: TimelineFormat) -> String {
         match format {

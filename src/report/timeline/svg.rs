@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::layout::Bar;
 use super::{Timeline, Track};
-use crate::base::Severity;
+use crate::base::{Severity, Time};
 use crate::model::Kind;
 use crate::parse::xml::escape;
 use crate::report::printable;
@@ -100,7 +100,7 @@ impl Canvas {
         let _ = write!(
             self.svg,
             "<g><title>{}</title>",
-            text(&format!("{} {}: {}", track.tag, track.name(), super::table::times(track)))
+            text(&format!("{} {}: {}", track.tag, track.name(), super::table::times(track, Time::readable)))
         );
         let (indent, room) = (12.0 + 12.0 * track.depth.min(8) as f64, NAME_LENGTH - 2 * track.depth.min(8));
         let name: String = track.name().chars().take(room.saturating_sub(track.tag.len())).collect();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::{Bar, Layout};
 use crate::base::{Code, Finding, Source, Span, Time};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Notation};
 use crate::model::{Document, ElementId, Kind};
 use crate::play::{self, Anchor, Stamp};
 use crate::report::{Report, Summary};
@@ -111,6 +111,8 @@ pub(crate) struct Part<'a> {
 pub struct Timeline {
     pub(super) title: String,
     pub(super) dialect: Dialect,
+    /// Its parts are the chapters of a book.
+    pub(super) is_collection: bool,
     pub(super) duration: Extent,
     pub(super) tracks: Vec<Track>,
     /// How far the drawing reaches, in seconds.
@@ -123,15 +125,23 @@ impl Timeline {
     /// The parts of a book play one after another.
     pub(crate) fn new(
         path: &Path,
-        dialect: Dialect,
+        notation: &dyn Notation,
         parts: &[Part],
         findings: &[Finding],
         errors: Report,
         summary: Summary,
     ) -> Self {
         let title = path.display().to_string();
-        let mut timeline =
-            Self { title, dialect, duration: Extent::At(Time::ZERO), tracks: Vec::new(), width: 0.0, errors, summary };
+        let mut timeline = Self {
+            title,
+            dialect: notation.dialect(),
+            is_collection: !notation.index().is_empty(),
+            duration: Extent::At(Time::ZERO),
+            tracks: Vec::new(),
+            width: 0.0,
+            errors,
+            summary,
+        };
         let mut start = (None, Time::ZERO);
         for part in parts {
             timeline.add(part, &start);
