@@ -63,6 +63,7 @@ codes! {
     ConflictingEnd "conflicting-end" Warning,
     ZeroDuration "zero-duration" Warning,
     BeyondMedia "beyond-media" Warning,
+    DamagedMedia "damaged-media" Warning,
     ClipOverlap "clip-overlap" Warning,
     ClipOrder "clip-order" Warning,
     StaleTotal "stale-total" Warning,

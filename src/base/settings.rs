@@ -52,6 +52,8 @@ pub struct Settings {
     pub keep: Vec<String>,
     /// Lengths of media by their `src`. They outrank the configuration and the files themselves.
     pub media_durations: Vec<(String, Time)>,
+    /// Folders in which remote or missing media are probed, by their file names.
+    pub media_dirs: Vec<PathBuf>,
     /// Values for `switch` tests and NCL rule variables.
     pub variables: Vec<(String, String)>,
     /// The configuration file.
@@ -77,6 +79,7 @@ impl Default for Settings {
             sync: Vec::new(),
             keep: Vec::new(),
             media_durations: Vec::new(),
+            media_dirs: Vec::new(),
             variables: Vec::new(),
             config: ConfigFile::default(),
             ignore: Vec::new(),

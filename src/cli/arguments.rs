@@ -224,6 +224,9 @@ pub(super) struct Shared {
     /// The length of a medium: talk.mp3=42.5s
     #[arg(long, value_name = "SRC=TIME", value_parser = media_duration)]
     media_duration: Vec<(String, Time)>,
+    /// Probe remote or missing media in this folder, by file name
+    #[arg(long, value_name = "FOLDER", value_parser = folder)]
+    media_dir: Vec<PathBuf>,
     /// A value for switch tests and NCL rules: systemLanguage=pt
     #[arg(long, value_name = "NAME=VALUE", value_parser = variable)]
     set: Vec<(String, String)>,
@@ -256,6 +259,10 @@ fn media_duration(text: &str) -> Result<(String, Time), InvalidValue> {
     Ok((src.into(), time.parse()?))
 }
 
+fn folder(text: &str) -> Result<PathBuf, InvalidValue> {
+    Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or_else(|| InvalidValue::new("there is no such folder"))
+}
+
 fn variable(text: &str) -> Result<(String, String), InvalidValue> {
     let (name, value) =
         text.split_once('=').ok_or_else(|| InvalidValue::expected("something like `systemLanguage=pt`", text))?;
@@ -286,6 +293,7 @@ impl Shared {
             keep: self.keep.clone(),
             media_durations: self.media_duration.clone(),
             variables: self.set.clone(),
+            media_dirs: self.media_dir.clone(),
             config: self.config.clone().map_or(ConfigFile::Nearest, ConfigFile::Path),
             ..self.solver.settings()
         }

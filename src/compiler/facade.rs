@@ -86,10 +86,12 @@ impl Compiler {
     fn archive(&self, path: &Path) -> Result<Option<Arc<Archive>>, Error> {
         let mut magic = [0; 4];
         let is_zip = self.host.open(path).and_then(|mut content| content.read_exact(&mut magic)).is_ok()
-            && magic == *b"PK\x03\x04";
+            && matches!(&magic, b"PK\x03\x04" | b"PK\x05\x06");
         is_zip
             .then(|| {
-                Archive::new(&*self.host, path).map(Arc::new).map_err(|source| Error::Io { path: path.into(), source })
+                Archive::new(self.host.clone(), path)
+                    .map(Arc::new)
+                    .map_err(|source| Error::Io { path: path.into(), source })
             })
             .transpose()
     }

@@ -10,6 +10,7 @@ use super::identity::{ElementId, Written};
 use super::link::{Action, Link};
 use super::medium::{Length, Medium, PROBE_ERROR};
 use super::timing::{Duration, External};
+use crate::base::host::Probe;
 use crate::base::{Code, Source, Span, Time, quoted};
 
 /// What a document is like, as far as the shared steps have to know.
@@ -197,7 +198,7 @@ impl Document {
         let (clip, length) = (self[id].clip(), self.medium(id).map(|medium| &medium.length));
         let end = match (clip.end, length) {
             // A clip that a probe finds a hair too long is more likely right than the probe.
-            (Some(end), Some(&Length::Probed(length))) if end.value <= length + PROBE_ERROR => end.value,
+            (Some(end), Some(&Length::Probed(Probe { length, .. }))) if end.value <= length + PROBE_ERROR => end.value,
             (Some(end), _) => length.and_then(Length::time).map_or(end.value, |length| length.min(end.value)),
             (None, _) => length?.time()?,
         };

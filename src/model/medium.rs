@@ -1,11 +1,13 @@
 //! The files that a document plays, and their lengths.
 
 use std::borrow::Cow;
+use std::io;
 
 use rustc_hash::FxHashMap;
 
 use super::element::Kind;
 use crate::base::Time;
+use crate::base::host::{Flaw, Probe};
 
 /// How far a probed length may be from what a player finds: encoders pad by a frame or two.
 pub(crate) const PROBE_ERROR: Time = Time::from_millis(100);
@@ -32,14 +34,25 @@ pub(crate) enum Length {
     Unasked,
     Given(Time),
     /// Read from the file, and so only nearly right.
-    Probed(Time),
-    /// With the reason.
-    Unknown(String),
+    Probed(Probe),
+    Unknown(Absence),
+}
+
+/// Why a length is not known.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Absence {
+    /// How reading the file failed; `None` if it is not a local one.
+    pub failure: Option<io::ErrorKind>,
+    pub reason: String,
 }
 
 impl Length {
     pub fn time(&self) -> Option<Time> {
-        if let Self::Given(time) | Self::Probed(time) = self { Some(*time) } else { None }
+        if let Self::Given(length) | Self::Probed(Probe { length, .. }) = self { Some(*length) } else { None }
+    }
+
+    pub fn flaw(&self) -> Option<Flaw> {
+        if let Self::Probed(probe) = self { probe.flaw } else { None }
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Stru
 pub(crate) use self::element::{Clip, Element, Kind};
 pub(crate) use self::identity::{ElementId, Written};
 pub(crate) use self::link::{Action, Cue, Event, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb};
-pub(crate) use self::medium::{Length, MediaTable, Medium, PROBE_ERROR};
+pub(crate) use self::medium::{Absence, Length, MediaTable, Medium, PROBE_ERROR};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::timing::{
     Base, Count, Duration, Edge, EndSync, External, ExternalKind, Fill, Interrupt, Priority, Restart, Timing, Trigger,

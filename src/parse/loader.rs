@@ -8,7 +8,7 @@ use super::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
 use super::measure::Measurer;
 use super::xml::Tree;
 use crate::base::host::{Host, Lengths, Unreadable};
-use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, host};
+use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, Time, host};
 use crate::model::{Document, Scenario};
 
 /// A document, ready to play.
@@ -81,6 +81,11 @@ impl<'a> Loader<'a> {
         let scenario = Scenario::new(&document, &self.settings.variables);
         scenario.choose_durations(&mut document);
         Loaded { document, scenario, findings, selectors }
+    }
+
+    /// The length of a file that no element plays, if it is audio or video.
+    pub fn length_of(&self, path: &Path) -> Option<Time> {
+        self.measurer.length_of(path)
     }
 
     /// The findings that the flags and the configuration ask not to see.

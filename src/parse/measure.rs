@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::annotate::Config;
 use crate::base::host::{Host, Lengths};
 use crate::base::{Settings, Time, host};
-use crate::model::{Document, Length, Medium};
+use crate::model::{Absence, Document, Length, Medium};
 
 /// With fewer files than this to probe, starting threads costs more than it saves.
 const PARALLEL_PROBES: usize = 8;
@@ -20,6 +20,8 @@ pub(super) struct Measurer<'a> {
     lengths: &'a Lengths,
     /// Lengths by `src`: those of the flags, and then those of the configuration.
     given: [FxHashMap<String, Time>; 2],
+    /// Where to look for a medium that is remote or missing.
+    folders: Vec<PathBuf>,
     probed: Mutex<Vec<PathBuf>>,
 }
 
@@ -27,7 +29,13 @@ impl<'a> Measurer<'a> {
     pub fn new(host: &'a dyn Host, lengths: &'a Lengths, config: &Config, settings: &Settings) -> Self {
         let entry = |(src, length): &(String, Time)| (src.trim_start_matches("./").to_owned(), *length);
         let given = [&settings.media_durations, &config.media].map(|lengths| lengths.iter().map(entry).collect());
-        Self { host, lengths, given, probed: Mutex::default() }
+        let folders = settings.media_dirs.iter().chain(&config.media_dirs).cloned().collect();
+        Self { host, lengths, given, folders, probed: Mutex::default() }
+    }
+
+    /// The length of a file that no element plays.
+    pub fn length_of(&self, path: &Path) -> Option<Time> {
+        self.lengths.get(self.host, path).ok().map(|probe| probe.length)
     }
 
     /// The files whose lengths were read.
@@ -45,7 +53,7 @@ impl<'a> Measurer<'a> {
         let wanted: Vec<_> = media.filter_map(|(medium, is_wanted)| is_wanted.then_some(medium)).collect();
         let measure = |medium: &mut Medium| {
             let given = self.given(&medium.src).map(Length::Given);
-            medium.length = given.unwrap_or_else(|| self.probe(&document.source.path, medium.url()));
+            medium.length = given.unwrap_or_else(|| self.probe(&document.source.path, medium));
         };
         if wanted.len() < PARALLEL_PROBES {
             wanted.into_iter().for_each(measure)
@@ -62,18 +70,29 @@ impl<'a> Measurer<'a> {
         self.given.iter().find_map(|lengths| names.iter().find_map(|&name| lengths.get(name))).copied()
     }
 
-    fn probe(&self, document: &Path, url: &str) -> Length {
-        let mut reason = "it is not a local file".to_owned();
-        for path in host::locate(document, url) {
+    fn probe(&self, document: &Path, medium: &Medium) -> Length {
+        let elsewhere =
+            self.folders.iter().flat_map(|folder| host::locate(&folder.join("document"), host::file_name(&medium.src)));
+        let own = host::locate(document, medium.url());
+        let mut absence = match own.is_empty() {
+            true => Absence { failure: None, reason: "it is not a local file".into() },
+            false => Absence { failure: Some(io::ErrorKind::NotFound), reason: "there is no such file".into() },
+        };
+        for path in own.into_iter().chain(elsewhere) {
             match self.lengths.get(self.host, &path) {
-                Ok(length) => {
+                Ok(probe) => {
                     self.probed.lock().unwrap_or_else(PoisonError::into_inner).push(path);
-                    return Length::Probed(length);
+                    return Length::Probed(probe);
                 }
-                Err(error) if error.kind() == io::ErrorKind::NotFound => reason = host::reason(&error),
-                Err(error) => return Length::Unknown(host::reason(&error)),
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                Err(error) => {
+                    return Length::Unknown(Absence { failure: Some(error.kind()), reason: host::reason(&error) });
+                }
             }
         }
-        Length::Unknown(reason)
+        if !self.folders.is_empty() {
+            absence.reason += ", nor is it in a media folder";
+        }
+        Length::Unknown(absence)
     }
 }

@@ -76,6 +76,7 @@ fn each_findings_example_raises_it() {
         let page = Folder::new().run(&format!("explain {code}")).exits(0).output;
         let (example, folder) = (blocks(&page, "xml")[0], Folder::new());
         folder.write("a", if example.starts_with("<smil") { example.into() } else { smil(example) });
+        folder.write("half-downloaded.wav", &crate::media::wave(2000)[..1000]);
         let player = if *code == Code::PlayerDiffers { "--player signageos" } else { "" };
         folder
             .run(&format!("check a --format short --media-duration talk.mp3=24s {player}"))

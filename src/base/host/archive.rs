@@ -1,31 +1,44 @@
-//! An EPUB's zip container, as a folder at the file's own path.
+//! A zip file, as a folder at the file's own path.
 
-use std::io::{self, Cursor, Read, Seek, Write};
+use std::ffi::OsString;
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::{Content, Host, normalise, read_limited};
+use super::entry::{Entry, Packing};
+use super::files::names_in;
+use super::{Content, Host, normalise};
 use crate::base::{limits, quoted};
 
 pub(crate) struct Archive {
-    zip: Mutex<ZipArchive<Box<dyn Content>>>,
-    /// Each entry's index, by the path that it has here.
-    entries: FxHashMap<PathBuf, usize>,
+    outer: Arc<dyn Host>,
+    path: PathBuf,
+    /// By the path that each has here.
+    entries: FxHashMap<PathBuf, Listed>,
+}
+
+struct Listed {
+    index: usize,
+    /// Why it cannot be read, if it cannot.
+    packing: Result<Packing, String>,
 }
 
 fn refusal(message: String) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, message)
 }
 
+fn open_zip(host: &dyn Host, path: &Path) -> io::Result<ZipArchive<Box<dyn Content>>> {
+    ZipArchive::new(host.open(path)?).map_err(|error| refusal(format!("it is not a sound zip file: {error}")))
+}
+
 impl Archive {
     /// Opens the zip file at `path`, unless an entry climbs out of it or it unpacks past the limit.
-    pub fn new(host: &dyn Host, path: &Path) -> io::Result<Self> {
-        let mut zip = ZipArchive::new(host.open(path)?)
-            .map_err(|error| refusal(format!("it is not a sound zip file: {error}")))?;
+    pub fn new(outer: Arc<dyn Host>, path: &Path) -> io::Result<Self> {
+        let mut zip = open_zip(&*outer, path)?;
         let (mut entries, mut total) = (FxHashMap::default(), 0u64);
         for index in 0..zip.len() {
             let entry = zip.by_index_raw(index)?;
@@ -35,23 +48,32 @@ impl Archive {
                 return Err(refusal(format!("its entry {} climbs out of the book", quoted(&name))));
             }
             total = total.saturating_add(entry.size());
-            entries.insert(normalise(path).join(inner), index);
+            let is_deflated = entry.compression() == CompressionMethod::Deflated;
+            let packing = match entry.data_start() {
+                _ if name.ends_with('/') => continue,
+                _ if entry.encrypted() => Err("it is encrypted".to_owned()),
+                Some(start) if is_deflated || entry.compression() == CompressionMethod::Stored => {
+                    let (packed_size, size, checksum) = (entry.compressed_size(), entry.size(), entry.crc32());
+                    Ok(Packing { start, packed_size, size, is_deflated, checksum })
+                }
+                _ => Err("its archive packs it by a method that books do not allow; pack the book again with Deflate"
+                    .to_owned()),
+            };
+            entries.insert(normalise(path).join(inner), Listed { index, packing });
         }
         if total > limits::ARCHIVE_BYTES {
             return Err(refusal(format!("it unpacks to more than the limit of {} GiB", limits::ARCHIVE_BYTES >> 30)));
         }
-        Ok(Self { zip: Mutex::new(zip), entries })
-    }
-
-    fn zip(&self) -> MutexGuard<'_, ZipArchive<Box<dyn Content>>> {
-        self.zip.lock().unwrap_or_else(PoisonError::into_inner)
+        Ok(Self { outer, path: path.into(), entries })
     }
 
     /// Writes the archive again with some entries replaced: `mimetype` first and stored, the others copied as they are.
     pub fn rewrite(&self, replaced: &[(PathBuf, Vec<u8>)], output: impl Write + Seek) -> io::Result<()> {
-        let replaced: FxHashMap<_, _> =
-            replaced.iter().filter_map(|(path, bytes)| Some((*self.entries.get(&normalise(path))?, bytes))).collect();
-        let (mut zip, mut writer) = (self.zip(), ZipWriter::new(output));
+        let replaced: FxHashMap<_, _> = replaced
+            .iter()
+            .filter_map(|(path, bytes)| Some((self.entries.get(&normalise(path))?.index, bytes)))
+            .collect();
+        let (mut zip, mut writer) = (open_zip(&*self.outer, &self.path)?, ZipWriter::new(output));
         writer.set_raw_comment(zip.comment().into())?;
         let mimetype = zip.index_for_name("mimetype");
         if let Some(index) = mimetype {
@@ -76,10 +98,17 @@ impl Archive {
 
 impl Host for Archive {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Content>> {
-        let &index = self.entries.get(&normalise(path)).ok_or(io::ErrorKind::NotFound)?;
-        let mut zip = self.zip();
-        let entry = zip.by_index(index)?;
-        let size = entry.size();
-        Ok(Box::new(Cursor::new(read_limited(entry, size)?)))
+        let path = normalise(path);
+        let absence = || match path == normalise(&self.path) {
+            true => refusal("no book was found in this archive".into()),
+            false => io::ErrorKind::NotFound.into(),
+        };
+        let packing = self.entries.get(&path).ok_or_else(absence)?.packing.clone();
+        let packing = packing.map_err(|reason| io::Error::new(io::ErrorKind::Unsupported, reason))?;
+        Ok(Box::new(Entry::new(self.outer.open(&self.path)?, packing)?))
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        Ok(names_in(folder, self.entries.keys()).into_iter().collect())
     }
 }

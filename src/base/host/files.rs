@@ -1,6 +1,7 @@
 //! The hosts, and reading whole files from one.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -18,6 +19,13 @@ impl<T: Read + Seek + Send + Sync> Content for T {}
 pub trait Host: Send + Sync {
     /// Opens a file for reading.
     fn open(&self, path: &Path) -> io::Result<Box<dyn Content>>;
+
+    /// The names of the files and folders in a folder.
+    ///
+    /// With a host that cannot list, a book has to be named by its package file, and names are not compared in case.
+    fn list(&self, _folder: &Path) -> io::Result<Vec<OsString>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 /// A file that a command cannot do without.
@@ -77,6 +85,10 @@ impl Host for Disk {
         }
         Ok(Box::new(File::open(path)?))
     }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        Path::new(".").join(folder).read_dir()?.map(|entry| Ok(entry?.file_name())).collect()
+    }
 }
 
 /// Files held in memory, alone or in front of another host.
@@ -107,4 +119,32 @@ impl Host for Memory {
             (None, None) => Err(io::ErrorKind::NotFound.into()),
         }
     }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        let own = names_in(folder, self.files.keys());
+        match self.behind.as_ref().map(|behind| behind.list(folder)) {
+            None => Ok(own.into_iter().collect()),
+            Some(Ok(others)) => Ok(others.into_iter().chain(own).collect::<BTreeSet<_>>().into_iter().collect()),
+            Some(Err(error)) if error.kind() == io::ErrorKind::NotFound && !own.is_empty() => {
+                Ok(own.into_iter().collect())
+            }
+            Some(Err(error)) => Err(error),
+        }
+    }
+}
+
+/// What `folder` holds, if these are all the files that there are.
+pub(super) fn names_in<'a>(folder: &Path, files: impl Iterator<Item = &'a PathBuf>) -> BTreeSet<OsString> {
+    let folder = normalise(folder);
+    files.filter_map(|file| file.strip_prefix(&folder).ok()?.iter().next()).map(OsString::from).collect()
+}
+
+/// Where a seek leads from `position`, in something of this size.
+pub(super) fn sought(to: io::SeekFrom, position: u64, size: u64) -> io::Result<u64> {
+    let sought = match to {
+        io::SeekFrom::Start(offset) => Some(offset),
+        io::SeekFrom::End(offset) => size.checked_add_signed(offset),
+        io::SeekFrom::Current(offset) => position.checked_add_signed(offset),
+    };
+    sought.ok_or_else(|| io::ErrorKind::InvalidInput.into())
 }

@@ -1,6 +1,7 @@
 //! All reading of files: documents, imports, configuration and media.
 
 mod archive;
+mod entry;
 mod files;
 mod probe;
 mod url;
@@ -8,5 +9,5 @@ mod url;
 pub(crate) use self::archive::Archive;
 pub use self::files::{Content, Disk, Host, Memory};
 pub(crate) use self::files::{Fingerprint, Unreadable, fingerprint, read, read_limited, reason};
-pub(crate) use self::probe::Lengths;
+pub(crate) use self::probe::{Flaw, Lengths, Probe};
 pub(crate) use self::url::{file_name, join_url, locate, normalise};

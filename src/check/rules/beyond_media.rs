@@ -1,3 +1,4 @@
+use crate::base::host::Probe;
 use crate::base::{Code, Edit, Finding, Time};
 use crate::check::rule::Rule;
 use crate::model::{Document, ElementId, Kind, Length, PROBE_ERROR, Written};
@@ -18,7 +19,8 @@ pub(super) const BEYOND_MEDIA: Rule = Rule {
 fn extent(document: &Document, id: ElementId) -> Option<(Time, Time)> {
     match document.medium(id).filter(|_| document[id].kind.is_continuous() && !document[id].is_opaque)?.length {
         Length::Given(length) => Some((length, Time::ZERO)),
-        Length::Probed(length) => Some((length, PROBE_ERROR)),
+        // The damage has been reported, and the clip may well be right.
+        Length::Probed(Probe { length, flaw: None, .. }) => Some((length, PROBE_ERROR)),
         _ => None,
     }
 }
@@ -32,6 +34,7 @@ pub(super) fn check(document: &Document, id: ElementId) -> Option<Finding> {
         None if is_area && (document[medium].duration.is_some() || !document[medium].timing().end.is_empty()) => {
             return None;
         }
+        None if document.medium(medium).is_some_and(|medium| medium.length.flaw().is_some()) => return None,
         None if is_area => (
             document.natural_length(medium).filter(|_| document[medium].kind.is_continuous())?,
             extent(document, medium).map_or(Time::ZERO, |extent| extent.1),
@@ -54,9 +57,14 @@ pub(super) fn check(document: &Document, id: ElementId) -> Option<Finding> {
         .map(|begin| (begin, "begins"))
         .or(end.filter(|end| end.value > length + error).map(|end| (end, "ends")))?;
     let noun = if is_area { "area" } else { "clip" };
-    let message = format!("this {noun} {verb} at {}, but {} lasts {length}", boundary.value, document.name(medium));
+    let message = format!(
+        "this {noun} {verb} at {}, but {} lasts {}",
+        boundary.value.readable(),
+        document.name(medium),
+        length.readable()
+    );
     let mut finding = Finding::new(Code::BeyondMedia, element.tag, message)
-        .label(boundary.span, format!("{} past the end", boundary.value - length));
+        .label(boundary.span, format!("{} past the end", (boundary.value - length).readable()));
     finding.labels.extend(written.map(|written| (written.span, "the medium's duration".into())));
     if late_begin.is_none()
         && begin.is_none_or(|begin| begin.value < length)

@@ -21,8 +21,10 @@ pub(super) fn check(document: &Document, id: ElementId) -> Option<Finding> {
     let noun = if element.kind == Kind::Area { "area" } else { "clip" };
     let message = match end.value.cmp(&begin) {
         std::cmp::Ordering::Greater => return None,
-        std::cmp::Ordering::Equal => format!("this {noun} ends where it begins, at {begin}"),
-        std::cmp::Ordering::Less => format!("this {noun} ends at {}, before it begins at {begin}", end.value),
+        std::cmp::Ordering::Equal => format!("this {noun} ends where it begins, at {}", begin.readable()),
+        std::cmp::Ordering::Less => {
+            format!("this {noun} ends at {}, before it begins at {}", end.value.readable(), begin.readable())
+        }
     };
     Some(Finding::new(Code::ClipEmpty, element.tag, message).label(end.span, "it ends here"))
 }

@@ -4,6 +4,7 @@ mod beyond_media;
 mod clip_empty;
 mod conflicting_end;
 mod cut;
+mod damaged_media;
 mod gap;
 mod never_plays;
 mod player_differs;
@@ -34,6 +35,7 @@ pub(crate) const RULES: &[Rule] = &[
     conflicting_end::CONFLICTING_END,
     cut::CUT,
     cut::MEDIA_CUT,
+    damaged_media::DAMAGED_MEDIA,
     gap::GAP,
     never_plays::NEVER_PLAYS,
     player_differs::PLAYER_DIFFERS,
@@ -53,6 +55,7 @@ pub(super) fn check_text(document: &Document, findings: &mut Vec<Finding>) {
         }
     }
     unknown_duration::check(document, findings);
+    damaged_media::check(document, findings);
 }
 
 /// The rules about one way that the document plays.

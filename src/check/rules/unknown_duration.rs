@@ -1,6 +1,6 @@
 use crate::base::{Code, Finding, quoted};
 use crate::check::rule::{Doubt, Rule};
-use crate::model::{Document, Length};
+use crate::model::{Absence, Document, Length};
 
 pub(super) const UNKNOWN_DURATION: Rule = Rule {
     code: Code::UnknownDuration,
@@ -25,7 +25,9 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
             || element.is_opaque
             || (!element.timing().end.is_empty() && !element.timing().repeats());
         let is_endless = element.duration.is_some_and(|duration| duration.value == crate::model::Duration::Indefinite);
-        if let (Length::Unknown(reason), false) = (&medium.length, is_timed || is_endless || is_reported[index]) {
+        if let (Length::Unknown(Absence { reason, .. }), false) =
+            (&medium.length, is_timed || is_endless || is_reported[index])
+        {
             is_reported[index] = true;
             let name = medium.src.rsplit('/').next().unwrap_or_default();
             let finding = Finding::new(

@@ -32,6 +32,7 @@ pub(super) struct Entry {
 pub(crate) struct Config {
     folder: PathBuf,
     pub media: Vec<(String, Time)>,
+    pub media_dirs: Vec<PathBuf>,
     pub ignored: Vec<Code>,
     entries: Vec<Entry>,
 }
@@ -63,12 +64,17 @@ impl Config {
         for (key, value) in &table {
             let result = match &**key.get_ref() {
                 "media" => reader.media(value).map(|media| config.media = media),
+                "media-dirs" => reader.folders(value).map(|folders| config.media_dirs = folders),
                 "check" => reader.check(value).map(|ignored| config.ignored = ignored),
                 kind @ ("rule" | "relation" | "constraint") => reader.list(value).iter().try_for_each(|entry| {
                     config.entries.push(reader.entry(kind, entry)?);
                     Ok(())
                 }),
-                name => Err(reader.unknown(name, key.span(), &["media", "rule", "relation", "constraint", "check"])),
+                name => Err(reader.unknown(
+                    name,
+                    key.span(),
+                    &["media", "media-dirs", "rule", "relation", "constraint", "check"],
+                )),
             };
             findings.extend(result.err().map(|finding| *finding));
         }
@@ -138,6 +144,13 @@ impl Reader<'_> {
             Ok((key.get_ref().to_string(), field.parse(syntax::clock)?))
         };
         self.table(value)?.iter().map(entry).collect()
+    }
+
+    /// Paths are from the configuration's own folder.
+    fn folders(&self, value: &Value) -> Result<Vec<PathBuf>, Box<Finding>> {
+        let folder =
+            |entry: &Value| Ok(self.source.path.with_file_name("").join(&*self.field("", entry.span(), entry)?.value));
+        self.list(value).iter().map(folder).collect()
     }
 
     fn check(&self, value: &Value) -> Result<Vec<Code>, Box<Finding>> {
