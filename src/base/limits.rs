@@ -1,6 +1,6 @@
 //! How much elastime takes on. `docs/limits.md` states the same figures, and a test keeps them equal.
 
-/// Of one document, import, configuration or unpacked entry.
+/// Of one document, import, or configuration.
 pub(crate) const FILE_BYTES: u64 = 256 << 20;
 /// Of all the entries of an EPUB together, unpacked.
 pub(crate) const ARCHIVE_BYTES: u64 = 16 << 30;

@@ -8,6 +8,6 @@ mod rules;
 mod tidy;
 
 pub(crate) use self::document::check;
-pub(crate) use self::rule::{Damage, Rule};
+pub(crate) use self::rule::{Damage, Doubt, Rule};
 pub(crate) use self::rules::{Gap, RULES, gaps};
 pub(crate) use self::tidy::tidy;

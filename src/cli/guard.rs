@@ -1,6 +1,7 @@
 //! Refusing to write a result over a file that the user cannot have meant to lose.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -8,7 +9,7 @@ use super::outcome::Failure;
 use super::output::is_standard_output;
 use super::staged::is_stream;
 use crate::base::host;
-use crate::base::host::Disk;
+use crate::base::host::{Disk, Host};
 use crate::dialect;
 use crate::parse::annotate::CONFIG_FILE;
 
@@ -63,7 +64,8 @@ pub(super) fn check_side_results(
     let mut taken: Vec<_> = documents.iter().map(|path| place(path)).collect();
     for (flag, path) in results {
         let Some(path) = path.as_deref().filter(|path| is_file_name(path)) else { continue };
-        let is_document = path.is_file() && (dialect::claim(path, &Disk).is_some() || path.ends_with(CONFIG_FILE));
+        let is_document = path.is_file()
+            && (dialect::claim(path, &(Arc::new(Disk) as Arc<dyn Host>)).is_some() || path.ends_with(CONFIG_FILE));
         let loss = match () {
             _ if sources.would_lose(path) => "which this run reads",
             _ if is_document => "which is a document",

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::guard::Files;
 use super::outcome::Failure;
 use super::staged::is_stream;
-use crate::base::host::{self, Disk, Memory};
+use crate::base::host::{self, Disk, Host, Memory};
 use crate::dialect::Claim;
 use crate::{Compiler, Settings, dialect};
 
@@ -26,6 +26,10 @@ pub(super) struct Input {
     pub is_found: bool,
 }
 
+fn claim(path: &Path) -> Option<Claim> {
+    dialect::claim(path, &(Arc::new(Disk) as Arc<dyn Host>))
+}
+
 /// The inputs in a stable order, and the folders that could not be listed.
 pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
     let (mut inputs, mut failures, mut seen) = (Vec::new(), Vec::new(), Files::default());
@@ -34,7 +38,7 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
             let path = if named == Path::new("-") { STANDARD_INPUT.into() } else { named.clone() };
             inputs.push(Input {
                 relative: path.file_name().unwrap_or_default().into(),
-                is_book: dialect::claim(&path, &Disk) == Some(Claim::Collection),
+                is_book: claim(&path) == Some(Claim::Collection),
                 is_found: false,
                 path,
             });
@@ -43,7 +47,7 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
         for entry in ignore::WalkBuilder::new(named).sort_by_file_path(Path::cmp).build() {
             match entry.map(ignore::DirEntry::into_path) {
                 Ok(path) if path.is_file() => {
-                    let Some(claim) = dialect::claim(&path, &Disk) else { continue };
+                    let Some(claim) = claim(&path) else { continue };
                     let relative = path.strip_prefix(named).unwrap_or(&path).into();
                     inputs.push(Input {
                         relative,

@@ -11,15 +11,11 @@ use super::graph::GraphFormat;
 use super::timeline::View;
 use super::{build, graph, timeline};
 use crate::analysis::Analysis;
-use crate::base::host::{Archive, Host, Lengths, Unreadable};
-use crate::base::{Settings, host, limits};
+use crate::base::host::{Archive, Host, Lengths};
+use crate::base::{Settings, host};
 use crate::mend;
-use crate::mend::Draft;
-use crate::parse::Loader;
+use crate::parse::{Loader, Setup};
 use crate::report::{Report, Timeline};
-
-/// `fix` stops after this many rounds. One for each kind of mend and each alternative is enough.
-const FIX_ROUNDS: usize = 2 * limits::SCENARIOS;
 
 /// Checks, fits and mends documents. It can serve many threads, and probes each media file once.
 pub struct Compiler {
@@ -62,18 +58,8 @@ impl Compiler {
     /// Mends what can be mended in a document or a book, with the fewest changed values.
     pub fn fix(&self, path: impl AsRef<Path>) -> Result<Fixed, Error> {
         let (path, archive) = (path.as_ref(), self.archive(path.as_ref())?);
-        let mut draft = Draft::new(archive.clone().map_or(self.host.clone(), |archive| archive), path);
-        let mut rounds = 0;
-        let report = loop {
-            let host = draft.host.clone();
-            let loader = self.loader(&host, path)?;
-            let analysis = Analysis::of(&loader, path)?;
-            match mend::next(&loader, &analysis).filter(|_| rounds < FIX_ROUNDS) {
-                Some(mend) => draft.apply(mend, &loader.sources),
-                None => break Report::of(&loader, analysis),
-            }
-            rounds += 1;
-        };
+        let host = archive.clone().map_or(self.host.clone(), |archive| archive);
+        let (draft, report) = mend::mend_all(self.setup(), host, path)?;
         let (files, summary) = draft.finish();
         Ok(Fixed { input: path.into(), files, archive, summary, report })
     }
@@ -96,8 +82,8 @@ impl Compiler {
             .transpose()
     }
 
-    fn loader<'a>(&'a self, host: &'a dyn Host, path: &Path) -> Result<Loader<'a>, Unreadable> {
-        Loader::new(host, &*self.host, &self.settings, &self.lengths, path)
+    fn setup(&self) -> Setup<'_> {
+        Setup { host: &*self.host, settings: &self.settings, lengths: &self.lengths }
     }
 
     /// Works on the input at `path`, from within its archive if it is one.
@@ -107,6 +93,6 @@ impl Compiler {
         work: impl FnOnce(&Loader) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let host = self.archive(path)?.map_or(self.host.clone(), |archive| archive);
-        work(&self.loader(&*host, path)?)
+        work(&Loader::new(self.setup(), &*host, path)?)
     }
 }

@@ -25,10 +25,10 @@ pub enum Dialect {
 /// How a dialect finds and reads its inputs.
 pub(crate) trait Frontend: Sync {
     /// What a file in a searched folder is to this dialect, by its name and perhaps its first bytes.
-    fn claim(&self, path: &Path, host: &dyn Host) -> Option<Claim>;
+    fn claim(&self, path: &Path, host: &Arc<dyn Host>) -> Option<Claim>;
 
     /// The file to start from, when the input at `path` is a folder or an archive.
-    fn entry(&self, _path: &Path, _loader: &Loader) -> Option<Arc<Source>> {
+    fn entry(&self, _path: &Path, _loader: &Loader) -> Option<Result<Arc<Source>, Unreadable>> {
         None
     }
 

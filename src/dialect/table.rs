@@ -18,13 +18,15 @@ use crate::parse::{Carriers, Loader};
 static FRONTENDS: [&dyn Frontend; 3] = [&Book, &Smil, &Ncl];
 
 /// What a file in a searched folder is, if it is an input at all.
-pub(crate) fn claim(path: &Path, host: &dyn Host) -> Option<Claim> {
+pub(crate) fn claim(path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
     FRONTENDS.iter().find_map(|frontend| frontend.claim(path, host))
 }
 
 /// The file that an input is read from: itself, or the one that leads into a folder or an archive.
 pub(crate) fn open(path: &Path, loader: &Loader) -> Result<Arc<Source>, Unreadable> {
-    loader.read(path).or_else(|error| FRONTENDS.iter().find_map(|frontend| frontend.entry(path, loader)).ok_or(error))
+    loader
+        .read(path)
+        .or_else(|error| FRONTENDS.iter().find_map(|frontend| frontend.entry(path, loader)).unwrap_or(Err(error)))
 }
 
 pub(crate) fn frontend_of(tree: &Tree) -> Option<&'static dyn Frontend> {

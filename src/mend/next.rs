@@ -8,21 +8,47 @@ use crate::analysis::Analysis;
 use crate::base::{Code, Finding};
 use crate::parse::Loader;
 
-/// The next round of edits; `None` when there is nothing more that can be mended.
-pub(crate) fn next(loader: &Loader, analysis: &Analysis) -> Option<Mend> {
-    if !analysis.is_well_formed() {
-        return None;
+/// The kinds of round, in the order in which they are tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Values and names that players pass over, though it is plain what they mean.
+    Spelling,
+    /// The other fixes that findings bring with them.
+    Plain,
+    Dialect,
+    Timing,
+    Totals,
+}
+
+impl Stage {
+    pub const ALL: [Self; 5] = [Self::Spelling, Self::Plain, Self::Dialect, Self::Timing, Self::Totals];
+
+    /// The stage that makes the plain fix of a finding.
+    fn of(code: Code) -> Self {
+        match code {
+            Code::InvalidTime | Code::InvalidAnnotation | Code::UnknownReference => Self::Spelling,
+            Code::StaleTotal => Self::Totals,
+            _ => Self::Plain,
+        }
     }
-    let (findings, unlocked) = (&analysis.findings, FxHashSet::default());
-    let own: FxHashSet<_> = analysis.own_files().map(|source| source.id).collect();
-    let plain_fixes = |of_totals: bool| {
-        let wanted = findings.iter().filter(|finding| (finding.code == Code::StaleTotal) == of_totals);
-        let edits = wanted.flat_map(|finding| &finding.fix).filter(|edit| own.contains(&edit.span.file));
-        Mend::plain(&loader.sources, edits.cloned().collect())
-    };
-    let timing =
-        || analysis.documents.iter().find_map(|played| mend_timing(loader, analysis, played, findings, &unlocked));
-    plain_fixes(false).or_else(|| by_dialect(loader, analysis, findings)).or_else(timing).or_else(|| plain_fixes(true))
+
+    /// Its round of edits; `None` if it has nothing to mend.
+    pub fn mend(self, loader: &Loader, analysis: &Analysis) -> Option<Mend> {
+        let (findings, unlocked) = (&analysis.findings, FxHashSet::default());
+        match self {
+            _ if !analysis.is_well_formed() => None,
+            Self::Dialect => by_dialect(loader, analysis, findings),
+            Self::Timing => {
+                analysis.documents.iter().find_map(|played| mend_timing(loader, analysis, played, findings, &unlocked))
+            }
+            Self::Spelling | Self::Plain | Self::Totals => {
+                let own: FxHashSet<_> = analysis.own_files().map(|source| source.id).collect();
+                let wanted = findings.iter().filter(|finding| Self::of(finding.code) == self);
+                let edits = wanted.flat_map(|finding| &finding.fix).filter(|edit| own.contains(&edit.span.file));
+                Mend::plain(&loader.sources, edits.cloned().collect())
+            }
+        }
+    }
 }
 
 /// Up to `count` ways to mend one finding, the smallest first. Each leaves alone what the ones before it change.

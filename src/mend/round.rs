@@ -18,22 +18,29 @@ impl Mend {
     pub(super) fn plain(sources: &Sources, mut edits: Vec<Edit>) -> Option<Self> {
         edits.retain(|edit| sources.get(edit.span.file).slice(edit.span) != edit.text);
         edits.sort();
-        edits.dedup_by_key(|edit| edit.span);
+        // Several things may be added at one place.
+        edits
+            .dedup_by(|next, kept| next.span == kept.span && (!next.span.range().is_empty() || next.text == kept.text));
         let changes: Vec<_> = edits.iter().map(|edit| change_of(&sources.get(edit.span.file), edit)).collect();
         (!changes.is_empty()).then_some(Self { edits, changes, moves: Vec::new(), is_proven: true })
     }
 }
 
 fn change_of(source: &Source, edit: &Edit) -> Change {
-    Change {
-        id: None,
-        src: None,
-        file: Some(source.path.as_path().into()),
-        line: source.line(edit.span.start),
-        attribute: attribute_before(&source.text[..edit.span.start as usize]).unwrap_or("total").to_owned().into(),
-        from: Some(source.slice(edit.span).into()),
-        to: edit.text.clone(),
-    }
+    let added = edit.text.trim();
+    let (attribute, from, to) = match added.split_once('=') {
+        // A new element, and its content.
+        Some(_) if added.starts_with(['<', '>']) => {
+            ("total", None, added.split("</").next().and_then(|open| open.rsplit('>').next()).unwrap_or(added))
+        }
+        Some((name, value)) if edit.span.range().is_empty() => (name, None, value.trim_matches(['"', '\''])),
+        _ => {
+            let name = attribute_before(&source.text[..edit.span.start as usize]).unwrap_or("total");
+            (name, Some(source.slice(edit.span).to_owned()), &*edit.text)
+        }
+    };
+    let (file, line) = (Some(source.path.as_path().into()), source.line(edit.span.start));
+    Change { id: None, src: None, file, line, attribute: attribute.to_owned().into(), from, to: to.to_owned() }
 }
 
 /// The name of the attribute whose value begins where `text` ends.

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
+use super::harm::Content;
 use super::round::Mend;
 use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Finding, Span};
@@ -39,6 +40,8 @@ struct Branch {
 }
 
 enum Harm {
+    /// This medium would play less than it does.
+    Loss(ElementId),
     Gaps(Vec<Gap>),
     /// The places of new findings about timing, with their causes.
     Cuts(Vec<Span>),
@@ -52,6 +55,7 @@ struct Search<'a> {
     played: &'a Played,
     scenario: &'a Scenario,
     playback: &'a Playback,
+    content: Content,
     causes: &'a FxHashSet<Span>,
     enforces: bool,
     known: &'a FxHashSet<(Code, u32)>,
@@ -97,6 +101,7 @@ pub(super) fn mend_timing(
             played,
             scenario,
             playback,
+            content: Content::of([(document, playback)]),
             causes: &causes,
             enforces,
             known: &known,
@@ -126,6 +131,7 @@ impl Search<'_> {
         let blamed = match self.try_out(&schedule) {
             Ok(mend) => return self.best = Some((merit, mend)),
             Err(Harm::At(spans)) => spans,
+            Err(Harm::Loss(id)) => vec![document[id].tag],
             Err(Harm::Cuts(spans)) => {
                 if !spans.iter().all(|span| branch.uncovered.contains(span)) {
                     let uncovered = branch.uncovered.iter().chain(&spans).copied().collect();
@@ -206,6 +212,9 @@ impl Search<'_> {
         let replayed = play::play(result, self.scenario, Unroll::FirstCycle);
         let mut gaps = check::gaps(result, &replayed);
         gaps.retain(|gap| new_gaps.contains(&result[gap.subject].tag) && !self.blank_after.contains(&gap.before));
+        if let Some((_, id)) = self.content.lost_in(&Content::of([(result, &replayed)])) {
+            return Err(Harm::Loss(id));
+        }
         if new.is_empty() && gaps.is_empty() && schedule.breach(&replayed).is_none() {
             return Ok(Mend { edits, changes, is_proven: true, moves: schedule.moves.clone() });
         }

@@ -29,6 +29,15 @@ pub(crate) enum Carriers {
     Attributes,
 }
 
+/// What the inputs of a run share.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup<'a> {
+    /// It has the configuration, even for an input in an archive.
+    pub host: &'a dyn Host,
+    pub settings: &'a Settings,
+    pub lengths: &'a Lengths,
+}
+
 pub(crate) struct Loader<'a> {
     pub host: &'a dyn Host,
     pub settings: &'a Settings,
@@ -41,12 +50,10 @@ pub(crate) struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    /// Reads the configuration for the input at `path` from `outer`, and everything else from `host`.
+    /// Reads the configuration for the input at `path`. Everything else will be read from `host`.
     pub fn new(
+        Setup { host: outer, settings, lengths }: Setup<'a>,
         host: &'a dyn Host,
-        outer: &dyn Host,
-        settings: &'a Settings,
-        lengths: &'a Lengths,
         path: &Path,
     ) -> Result<Self, Unreadable> {
         let (sources, mut findings) = (Sources::default(), Vec::new());

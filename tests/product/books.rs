@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::media::wave;
-use crate::support::{Folder, smil, tool};
+use crate::support::{Folder, tool};
 
 /// As an aligner leaves them: the second is empty, the fourth overlaps the third, and a pause comes before the last.
 const CLIPS: [(&str, &str); 5] = [
@@ -64,7 +64,7 @@ fn book() -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-fn zipped(entries: &[(&str, Vec<u8>)]) -> Vec<u8> {
+pub fn zipped(entries: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in entries {
         writer.start_file(*name, SimpleFileOptions::default().compression_level(Some(1))).unwrap();
@@ -145,7 +145,7 @@ fn epubcheck_passes_a_book_after_fix() {
 fn daisy_totals_are_kept_at_the_precision_written() {
     let folder = Folder::new();
     let links = r#"<h1><a href="one.smil#p">One</a></h1><h1><a href="two.smil#p">Two</a></h1>"#;
-    folder.write(
+    folder.write("a.html", "<p id=p>").write(
         "ncc.html",
         format!(r#"<html><head><meta name="ncc:totalTime" content="0:00:30"/></head><body>{links}</body></html>"#),
     );
@@ -167,21 +167,209 @@ fn daisy_totals_are_kept_at_the_precision_written() {
 }
 
 #[test]
-fn a_reversed_clip_gets_the_time_between_its_neighbours() {
-    for (written, mended) in [
-        (["6s", "3s"], ["3s", "6s"]),
-        (["6s", "4s"], ["4s", "6s"]),
-        (["3s", "2s"], ["3s", "6s"]),
-        (["9s", "6s"], ["3s", "6s"]),
-    ] {
-        let overlay = |middle: [&str; 2]| {
-            let clip = |[begin, end]: [&str; 2]| {
-                format!("<par><text src='a.html#w'/><audio src='a.mp3' clipBegin='{begin}' clipEnd='{end}'/></par>")
-            };
-            smil(&[["0s", "3s"], middle, ["6s", "10s"]].map(clip).concat())
+fn an_archive_that_cannot_be_read_says_why() {
+    let folder = Folder::new();
+    let encryption = br#"<encryption><CipherReference URI="book/text.smil"/></encryption>"#;
+    folder.write("locked.epub", zipped(&[book(), vec![("META-INF/encryption.xml", encryption.to_vec())]].concat()));
+    folder.run("check locked.epub").exits(1).says("it is encrypted");
+    folder
+        .write("other.zip", zipped(&[("notes.txt", Vec::new())]))
+        .run("check other.zip")
+        .exits(2)
+        .says("no book was found");
+    // The directory gives the first entry a password, another method, and then another checksum.
+    for (offset, byte, words) in [(8, 1, "it is encrypted"), (10, 12, "method"), (16, 0, "damaged in its archive")] {
+        let mut packed = zipped(&book());
+        let first = packed.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
+        packed[first + offset] = byte;
+        folder.write("odd.epub", packed).run("check odd.epub").exits(2).says("container.xml").says(words);
+    }
+}
+
+#[test]
+fn a_recording_past_the_limit_on_documents_is_probed_in_little_memory() {
+    let (folder, mut entries) = (Folder::new(), book());
+    entries.last_mut().unwrap().1 = wave(260 << 20);
+    folder.write("big.epub", zipped(&entries));
+    let run = folder.shell("ulimit -d 150000; elastime check big.epub --ignore clip-empty").exits(0);
+    // Only a recording that was probed to its end has so much left over.
+    run.says("no clip plays 75:43:");
+}
+
+/// A DAISY 2.02 book of two chapters that share a recording of 20s, with these further attributes and clips.
+fn daisy(first: &[(&str, u32, u32)]) -> Vec<(&'static str, Vec<u8>)> {
+    let chapter = |clips: &[(&str, u32, u32)]| {
+        let par = |(marks, begin, end): &(&str, u32, u32)| {
+            format!(
+                "<par {marks}><text src='ncc.html#h'/><audio src='a.wav' clip-begin='npt={begin}s' clip-end='npt={end}s'/></par>\n"
+            )
         };
-        let folder = Folder::new();
-        folder.write("a.smil", overlay(written)).run("fix a.smil").exits(0);
-        assert_eq!(folder.read("a.smil"), overlay(mended));
+        let pars: String = clips.iter().map(par).collect();
+        format!("<smil><head><meta name='ncc:generator' content='a'/></head><body><seq>\n{pars}</seq></body></smil>")
+            .into_bytes()
+    };
+    let links = "<h1 id=h><a href='9.smil#p'>One</a></h1><h1><a href='10.smil#p'>Two</a></h1>";
+    let master = "<smil><head><meta name='ncc:timeInThisSmil' content='0:00:20'/></head><body><ref src='9.smil'/><ref src='10.smil'/></body></smil>";
+    vec![
+        (
+            "ncc.html",
+            format!("<html><head><meta name='ncc:totalTime' content='0:00:20'/></head><body>{links}</body></html>")
+                .into(),
+        ),
+        ("master.smil", master.into()),
+        ("9.smil", chapter(first)),
+        ("10.smil", chapter(&[("", 10, 15)])),
+        ("a.wav", wave(20_000)),
+    ]
+}
+
+const WITH_A_NOTE: [(&str, u32, u32); 3] = [("", 0, 4), ("system-required='footnote-on'", 15, 20), ("", 4, 10)];
+
+fn unpacked(entries: &[(&str, Vec<u8>)]) -> Folder {
+    let folder = Folder::new();
+    for (name, bytes) in entries {
+        folder.write(format!("book/{name}"), bytes);
+    }
+    folder
+}
+
+#[test]
+fn a_note_may_be_recorded_anywhere() {
+    assert_eq!(codes(&unpacked(&daisy(&WITH_A_NOTE)), "book"), [""; 0]);
+    assert_eq!(codes(&unpacked(&daisy(&[("", 0, 4), ("", 15, 20), ("", 4, 10)])), "book"), ["clip-order"]);
+    let in_place = [("", 0, 4), ("customTest='note'", 3, 6), ("", 6, 10), ("class='note'", 15, 20)];
+    assert_eq!(codes(&unpacked(&daisy(&in_place)), "book"), ["clip-overlap"]);
+}
+
+#[test]
+fn zipped_daisy_is_read_in_each_shape() {
+    let (folder, mut entries) = (Folder::new(), daisy(&WITH_A_NOTE));
+    entries[1].1 = String::from_utf8_lossy(&entries[1].1).replace("0:00:20", "0:07:00").into();
+    let names: Vec<_> = entries.iter().map(|(name, _)| format!("My book/{name}")).collect();
+    let wrapped: Vec<_> = names.iter().zip(&entries).map(|(name, (_, bytes))| (&**name, bytes.clone())).collect();
+    let package = "<package><manifest><item id='a' href='9.smil' media-type='application/smil'/></manifest></package>";
+    folder.write("in/flat.zip", zipped(&entries)).write("in/wrapped.daisy", zipped(&wrapped));
+    folder
+        .write("in/three.zip", zipped(&[("any.opf", package.into()), entries[2].clone()]))
+        .write("in/other.zip", zipped(&[]));
+    let found = folder.run("check in --format short").exits(1).output;
+    for place in ["flat.zip/master.smil", "wrapped.daisy/My book/master.smil", "three.zip/9.smil"] {
+        assert!(found.contains(place), "{found}");
+    }
+    folder.run("fix in").says("passed over 2 zipped books").says("0:07:00 -> 0:00:20");
+    assert_eq!(codes(&folder, "in/wrapped.daisy"), [""; 0]);
+    assert_eq!(codes(&folder, "in/flat.zip"), ["stale-total"]);
+}
+
+#[test]
+fn whatever_a_book_lacks_is_an_error() {
+    for (damage, words) in [
+        ("rm a.wav", "`a.wav` does not exist"),
+        (": > a.wav", "`a.wav` is empty"),
+        ("echo 'Not found' > a.wav", "`a.wav` cannot be read"),
+        ("mv a.wav A.WAV", "another case than `A.WAV`"),
+        ("rm 10.smil", "`10.smil` does not exist"),
+        (": > 10.smil", "`10.smil` is empty"),
+        ("sed -i s/ncc.html/gone.html/ 10.smil", "`gone.html` does not exist"),
+        ("sed -i s/#h/#gone/ 10.smil", "no element with the id `gone`"),
+    ] {
+        let folder = unpacked(&daisy(&WITH_A_NOTE));
+        folder.shell(&format!("cd book; {damage}; elastime check .")).exits(1).says(words);
+        assert_eq!(codes(&folder, "book"), ["missing-media"], "{damage}");
+    }
+}
+
+#[test]
+fn no_total_is_rewritten_over_a_sign_of_lost_narration() {
+    let cut_off = |mut entries: Vec<(&'static str, Vec<u8>)>| {
+        entries[4].1.truncate(17_000);
+        entries
+    };
+    for (entries, expected) in [
+        (daisy(&[("", 0, 4), ("class='note'", 15, 20)]), &["unplayed-audio"][..]),
+        (daisy(&[("", 0, 10)]), &["stale-total"; 2]),
+        (daisy(&[("", 0, 4), ("class='note'", 15, 20), ("", 6, 10)]), &["stale-total"; 2]),
+        (cut_off(daisy(&WITH_A_NOTE)), &["damaged-media"]),
+    ] {
+        let folder = unpacked(&entries);
+        assert_eq!(codes(&folder, "book"), expected);
+        assert_eq!(folder.run("fix book --diff").output, "", "{expected:?}");
+    }
+    let meant = unpacked(&daisy(&[("", 0, 4), ("class='note'", 15, 20)]));
+    meant.run("fix book --ignore unplayed-audio --strict").exits(0).says("0:00:20 -> 0:00:14");
+}
+
+#[test]
+fn a_report_and_a_timeline_follow_the_chapters() {
+    let folder = unpacked(&daisy(&WITH_A_NOTE));
+    let table = folder.run("timeline book").exits(0).says("0:00:15 to 0:00:20").output;
+    assert_eq!(table.lines().count(), 4, "{table}");
+    folder.run("timeline book --all").exits(0).says("audio a.wav");
+    let report = folder.shell("sed -i s/#h/#gone/ book/*.smil; elastime check book --format short").output;
+    assert!(
+        report.starts_with("book/9.smil") && report.lines().last().unwrap().starts_with("book/10.smil"),
+        "{report}"
+    );
+}
+
+/// An EPUB of three chapters of 10.9s, with these totals.
+fn with_totals(parts: [&str; 3], whole: &str) -> Folder {
+    let mut entries = book();
+    let (mut metas, mut items, mut spine) = (String::new(), String::new(), String::new());
+    let meta = |refines: &str, total: &str| match total {
+        "" => String::new(),
+        _ => format!("<meta property='media:duration' {refines}>{total}</meta>"),
+    };
+    let (page, folder) = (entries.remove(4).1, Folder::new());
+    entries.retain(|(name, _)| !name.ends_with("smil") && !name.ends_with("mp3"));
+    let names = ["book/0.xhtml", "book/0.smil", "book/1.xhtml", "book/1.smil", "book/2.xhtml", "book/2.smil"];
+    for (index, part) in parts.iter().enumerate() {
+        let (begin, end) = (index * 10_900, index * 10_900 + 10_900);
+        let par = format!(
+            "<par><text src='{index}.xhtml#w0'/><audio src='voice.mp3' clipBegin='{begin}ms' clipEnd='{end}ms'/></par>"
+        );
+        let overlay = format!("<smil xmlns='http://www.w3.org/ns/SMIL' version='3.0'><body>{par}</body></smil>");
+        entries.extend([(names[2 * index], page.clone()), (names[2 * index + 1], overlay.into())]);
+        metas += &meta(&format!("refines='#o{index}'"), part);
+        items += &format!(
+            "<item id='t{index}' href='{index}.xhtml' media-type='application/xhtml+xml' media-overlay='o{index}'/>"
+        );
+        items += &format!("<item id='o{index}' href='{index}.smil' media-type='application/smil+xml'/>");
+        spine += &format!("<itemref idref='t{index}'/>");
+    }
+    let mut package = String::from_utf8(entries[2].1.clone()).unwrap();
+    for (old, new) in [
+        ("(?s)<meta property=\"media.*</meta>", metas + &meta("", whole)),
+        ("(?s)<item id=\"text.*smil\\+xml\"/>", items),
+        ("<itemref.*?>", spine),
+    ] {
+        package = regex::Regex::new(old).unwrap().replace(&package, regex::NoExpand(&new)).into();
+    }
+    entries[2].1 = package.into();
+    entries[3].1 = String::from_utf8_lossy(&entries[3].1).replace("text.xhtml", "0.xhtml").into();
+    entries.push(("book/voice.mp3", wave(32_700)));
+    entries.swap(0, 1);
+    folder.write("a.epub", zipped(&entries));
+    folder
+}
+
+#[test]
+fn an_epubs_totals_get_its_tolerance_and_agree_after_fix() {
+    for (parts, whole, stale) in [
+        (["10s"; 3], "30s", 0),
+        (["10.9s"; 3], "32.702s", 0),
+        (["10s"; 3], "32.7s", 1),
+        (["10s"; 3], "1min", 1),
+        (["10s", "5s", "10s"], "25s", 2),
+        (["10.9s", "", ""], "", 3),
+    ] {
+        let folder = with_totals(parts, whole);
+        assert_eq!(codes(&folder, "a.epub"), ["stale-total"].repeat(stale), "{parts:?} {whole}");
+        folder.run("fix a.epub --strict").exits(0);
+        if whole.starts_with("25") || whole.is_empty() {
+            let Some(_) = tool("epubcheck") else { continue };
+            let verdict = folder.shell("epubcheck a.epub 2>&1").exits(0).output;
+            assert!(!verdict.contains("MED-016"), "{verdict}");
+        }
     }
 }

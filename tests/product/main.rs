@@ -13,6 +13,7 @@ mod layers;
 mod limits;
 mod manual;
 mod media;
+mod narration;
 mod page;
 mod peers;
 mod pipelines;

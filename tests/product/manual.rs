@@ -75,8 +75,16 @@ fn each_findings_example_raises_it() {
     for code in Code::ALL {
         let page = Folder::new().run(&format!("explain {code}")).exits(0).output;
         let (example, folder) = (blocks(&page, "xml")[0], Folder::new());
-        folder.write("a", if example.starts_with("<smil") { example.into() } else { smil(example) });
+        folder.write(
+            "a",
+            if example.starts_with("<smil") || example.starts_with("<package") {
+                example.into()
+            } else {
+                smil(example)
+            },
+        );
         folder.write("half-downloaded.wav", &crate::media::wave(2000)[..1000]);
+        folder.write("variable.mp3", crate::media::variable_mp3());
         let player = if *code == Code::PlayerDiffers { "--player signageos" } else { "" };
         folder
             .run(&format!("check a --format short --media-duration talk.mp3=24s {player}"))

@@ -20,6 +20,12 @@ pub fn wave(milliseconds: u32) -> Vec<u8> {
     .concat()
 }
 
+/// Silent frames of 24 ms that take turns at 32 and 64 kbit/s, for 4.8s.
+pub fn variable_mp3() -> Vec<u8> {
+    let frame = |rate: u8, size: usize| [&[0xff, 0xfb, rate << 4 | 4, 0xc0][..], &vec![0; size - 4]].concat();
+    [frame(1, 96), frame(5, 192)].concat().repeat(100)
+}
+
 fn length(folder: &Folder, src: &str) -> Extent {
     folder.write("a.smil", smil(&format!("<ref src='{src}'/>")));
     Compiler::new(Disk, Settings::default()).timeline(folder.path("a.smil"), View::Written).unwrap().duration()

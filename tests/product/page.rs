@@ -37,7 +37,7 @@ fn the_page_shows_markup_as_text_and_follows_the_keyboard() {
     assert!(at_finding.contains("<span class=\"name\">&lt;/script&gt;&lt;img src=x"), "{at_finding}");
     assert!(!at_finding.contains("<title>ran"));
     let at_end = after_keys("['End']");
-    assert!(at_end.contains("10003s to 10004s"), "{at_end}");
+    assert!(at_end.contains("2:46:43 to 2:46:44"), "{at_end}");
     assert!(at_end.matches("class=\"row\"").count() < 100, "rows out of view are drawn");
 }
 

@@ -12,7 +12,8 @@ pub(super) const BEYOND_MEDIA: Rule = Rule {
     example: r#"<video src="film.mp4" dur="10s">
   <area id="credits" begin="8s" end="15s"/>
 </video>"#,
-    mend: "Bring the time within the medium. `fix` does so where only the end lies past it.",
+    mend: "Bring the time within the medium. `fix` does so where only the end lies past it, unless that is by over 3s and\n\
+           a book's total counts it too: then the recording may be what is short.",
 };
 
 /// The length of the medium, and how far that may be off.

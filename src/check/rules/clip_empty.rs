@@ -8,7 +8,8 @@ pub(super) const CLIP_EMPTY: Rule = Rule {
     what: "A clip or an area ends at or before its begin, so nothing of it plays. Forced aligners leave such clips \
            for words\nthat they could not place.",
     example: r#"<audio src="talk.mp3" clipBegin="12s" clipEnd="12s"/>"#,
-    mend: "Move one boundary. In a narration, `fix` gives the clip 50 ms from its neighbours.",
+    mend: "Move one boundary. In a narration, `fix` restores a boundary that the neighbours or the total leave no doubt\n\
+           about, and otherwise gives an empty clip 50 ms from its neighbours.",
 };
 
 pub(super) fn check(document: &Document, id: ElementId) -> Option<Finding> {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::contents::{self, Contents};
-use super::{mend, overlay, package, rules, voice};
+use super::contents::Contents;
+use super::voice::Narration;
+use super::{mend, opening, overlay, package, rules};
 use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::check::Rule;
-use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension, unexpected};
+use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, unexpected};
 use crate::dialect::smil::Smil;
 use crate::model::{Document, Move, Rewrite};
 use crate::parse::xml::{Node, Tree};
@@ -20,17 +21,16 @@ use crate::play::Played;
 pub(in crate::dialect) struct Book;
 
 impl Frontend for Book {
-    fn claim(&self, path: &Path, _: &dyn Host) -> Option<Claim> {
-        let is_navigation = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("ncc.html"));
-        (is_navigation || matches!(&*extension(path), "epub" | "opf")).then_some(Claim::Collection)
+    fn claim(&self, path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
+        opening::claim(path, host)
     }
 
-    fn entry(&self, path: &Path, loader: &Loader) -> Option<Arc<Source>> {
-        package::ENTRY_POINTS.iter().find_map(|entry| loader.read(&path.join(entry)).ok())
+    fn entry(&self, path: &Path, loader: &Loader) -> Option<Result<Arc<Source>, Unreadable>> {
+        opening::open(path, loader)
     }
 
     fn recognises(&self, root: Node) -> bool {
-        let is_container = root.name() == "container" && package::package_path(root).is_some();
+        let is_container = root.name() == "container" && opening::package_path(root).is_some();
         is_container || root.name() == "package" || is_navigation(root) || overlay::is_overlay(root)
     }
 
@@ -41,10 +41,13 @@ impl Frontend for Book {
         loader: &Loader,
         carriers: Carriers,
     ) -> Result<Input, Unreadable> {
-        if let Some(path) = tree.root().filter(|root| root.name() == "container").and_then(package::package_path) {
+        if let Some(path) = tree.root().filter(|root| root.name() == "container").and_then(opening::package_path) {
             tree = Tree::parse(loader.read(&path)?, &mut findings);
         }
         let package = match tree.root() {
+            Some(root) if overlay::is_daisy(root) && package::lists_chapters(root) => {
+                Some(package::read_master(root, &mut findings))
+            }
             Some(root) if root.name() == "smil" => None,
             Some(root) if root.name() == "package" => Some(package::read_package(root, &mut findings)),
             Some(root) if is_navigation(root) => {
@@ -54,11 +57,10 @@ impl Frontend for Book {
             }
             _ => return Ok(Input::unread(unexpected(&tree, "`package`", findings))),
         };
-        let chapters = match &package {
-            Some(package) => contents::read_chapters(package, loader, carriers),
-            None => vec![contents::read_overlay(&tree, std::mem::take(&mut findings), loader, carriers)],
+        let (contents, documents) = match package {
+            Some(package) => Contents::of_package(package, &tree.source, &mut findings, loader, carriers),
+            None => Contents::of_overlay(&tree, &mut findings, loader, carriers),
         };
-        let (contents, documents) = Contents::gather(package, chapters, &mut findings);
         Ok(Input { documents, notation: Box::new(contents), findings })
     }
 
@@ -83,20 +85,17 @@ impl Notation for Contents {
     }
 
     fn check(&self, documents: &[Played], loader: &Loader, findings: &mut Vec<Finding>) {
-        rules::check(self, documents, &loader.sources, findings);
+        rules::check(&Narration::new(self, documents, loader), findings);
     }
 
     fn mend(&self, documents: &[Played], wanted: &[Finding], loader: &Loader) -> Vec<Edit> {
-        let about_clips = wanted.iter().filter(|finding| matches!(finding.code, Code::ClipEmpty | Code::ClipOverlap));
-        let faulty: FxHashSet<Span> = about_clips.map(|finding| finding.span).collect();
-        if faulty.is_empty() {
-            return Vec::new();
-        }
-        let voices = voice::clips_by_audio(documents);
-        voices.iter().flat_map(|voice| mend::mend_clips(voice, &faulty, &loader.settings.solver)).collect()
+        let is_about_clip =
+            |finding: &&Finding| matches!(finding.code, Code::ClipEmpty | Code::ClipOverlap | Code::BeyondMedia);
+        let faulty: FxHashSet<Span> = wanted.iter().filter(is_about_clip).map(|finding| finding.span).collect();
+        if faulty.is_empty() { Vec::new() } else { mend::mend(&Narration::new(self, documents, loader), &faulty) }
     }
 
     fn index(&self) -> &[Arc<Source>] {
-        self.package.as_ref().map_or(&[], |package| std::slice::from_ref(&package.source))
+        &self.index
     }
 }

@@ -1,6 +1,7 @@
 //! NCL behind the interface of dialects.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::depth::check_compounds;
 use super::library::Library;
@@ -16,7 +17,7 @@ use crate::parse::{Carriers, Loader, annotate};
 pub(in crate::dialect) struct Ncl;
 
 impl Frontend for Ncl {
-    fn claim(&self, path: &Path, _: &dyn Host) -> Option<Claim> {
+    fn claim(&self, path: &Path, _: &Arc<dyn Host>) -> Option<Claim> {
         matches!(&*extension(path), "ncl" | "conn").then_some(Claim::Document)
     }
 

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{explicit, read, write};
 use crate::base::Finding;
@@ -17,11 +18,11 @@ const OPENING: u64 = 4096;
 pub(in crate::dialect) struct Smil;
 
 impl Frontend for Smil {
-    fn claim(&self, path: &Path, host: &dyn Host) -> Option<Claim> {
+    fn claim(&self, path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
         let is_smil = match &*extension(path) {
             "smil" | "grins" => true,
             // Other formats use these too: subtitles, Standard ML and message catalogues.
-            "smi" | "sml" | "mo" => may_be_smil(path, host),
+            "smi" | "sml" | "mo" => may_be_smil(path, &**host),
             _ => false,
         };
         is_smil.then_some(Claim::Document)

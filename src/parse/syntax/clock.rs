@@ -8,6 +8,7 @@ use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use super::InvalidValue;
+use super::style::Style;
 use crate::base::{Ratio, Time, quoted};
 
 type Parsed<'a, T> = IResult<&'a str, T, ()>;
@@ -145,6 +146,7 @@ fn near_miss(text: &str) -> InvalidValue {
         };
         text.split(':').enumerate().map(pad).collect::<Vec<_>>().join(":")
     });
+    step("60 seconds are written as a minute", &carry_minute);
     step("a duration takes no sign", &|text| text.strip_prefix('+').unwrap_or(text).into());
 
     let (number, unit) = split_unit(text);
@@ -171,15 +173,38 @@ fn near_miss(text: &str) -> InvalidValue {
     }
 }
 
+/// `0:00:60.000`, as a tool writes that rounds its seconds after it has split off the minutes.
+fn carry_minute(text: &str) -> String {
+    let carried = || {
+        let (minutes, seconds) = text.rsplit_once(':')?;
+        let fraction = seconds.strip_prefix("60").filter(|fraction| fraction.trim_matches(['.', '0']).is_empty())?;
+        let before = format!("{minutes}:00{fraction}");
+        let time = within_limit(strict(&before)? + 60 * SECOND, text).ok()?;
+        Some(Style::of(&before).write(time))
+    };
+    carried().unwrap_or_else(|| text.into())
+}
+
+/// A place in a recording. One just before its start comes from padding a clip, and means the start.
+fn position(text: &str) -> Result<Time, InvalidValue> {
+    clock(text).map_err(|fault| match text.strip_prefix('-').map(|early| (early, clock(early))) {
+        Some((early, Ok(time))) if time <= Time::SECOND => {
+            let reading = if early.contains(':') { Style::of(early).write(Time::ZERO) } else { Time::ZERO.to_string() };
+            InvalidValue { reading: Some(reading), ..fault }
+        }
+        _ => fault,
+    })
+}
+
 fn split_unit(text: &str) -> (&str, &str) {
     text.split_at(text.trim_end_matches(|character: char| character.is_ascii_alphabetic()).len())
 }
 
 /// A clip boundary: a clock value, after `npt=` or not, or an SMPTE time code. `None` for a named marker.
 pub(crate) fn clip(text: &str) -> Result<Option<Time>, InvalidValue> {
-    let Some((metric, rest)) = text.split_once('=') else { return clock(text).map(Some) };
+    let Some((metric, rest)) = text.split_once('=') else { return position(text).map(Some) };
     let (frames_per_second, drops_frames) = match metric.trim_end() {
-        "npt" => return clock(rest.trim_start()).map(Some).map_err(|fault| fault.after("npt=")),
+        "npt" => return position(rest.trim_start()).map(Some).map_err(|fault| fault.after("npt=")),
         "marker" => return Ok(None),
         "smpte" => (30, false),
         "smpte-30-drop" => (30, true),

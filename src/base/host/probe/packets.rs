@@ -35,7 +35,8 @@ pub(super) fn read_ogg(bytes: &mut Bytes, start: u64) -> Option<Reading> {
     let mut whole =
         Reading { flaw: (offset > bytes.size).then_some(Flaw::CutOff { declared: None }), ..Reading::default() };
     for (&start, end) in starts.iter().zip(ends) {
-        whole.seconds += with_reader(bytes, start..end, |reader| declared(reader).or_else(|| from_packets(reader)))?;
+        whole.seconds +=
+            with_reader(Part::new(bytes, start..end), |reader| declared(reader).or_else(|| from_packets(reader)))?;
     }
     Some(whole)
 }
@@ -56,8 +57,9 @@ pub(super) fn read_matroska(bytes: &mut Bytes, start: u64) -> Option<Reading> {
         let segment = element_end(bytes, start)?;
         match element_end(bytes, segment) {
             Some(end) if end <= bytes.size => {
-                let seconds =
-                    with_reader(bytes, start..end, |reader| declared(reader).or_else(|| from_packets(reader)))?;
+                let seconds = with_reader(Part::new(bytes, start..end), |reader| {
+                    declared(reader).or_else(|| from_packets(reader))
+                })?;
                 Some((Reading::sound(seconds), end))
             }
             Some(_) => Some((compare_with_packets(bytes, start..bytes.size)?, bytes.size)),
@@ -96,7 +98,8 @@ fn read_joined(
 }
 
 fn compare_with_packets(bytes: &mut Bytes, range: Range<u64>) -> Option<Reading> {
-    with_reader(bytes, range, |reader| {
+    // An index at the end of the file may be gone, and a reader that cannot seek does not look for it.
+    with_reader(Part { may_seek: false, ..Part::new(bytes, range) }, |reader| {
         let (declared, seconds) = (declared(reader), from_packets(reader)?);
         let is_cut_off = declared.is_some_and(|declared| seconds + SHORTFALL < declared);
         Some(if is_cut_off { Reading::cut_off(seconds, declared) } else { Reading::sound(seconds) })
@@ -105,15 +108,11 @@ fn compare_with_packets(bytes: &mut Bytes, range: Range<u64>) -> Option<Reading>
 
 /// The length of the file in this range, by its packets.
 pub(super) fn measure(bytes: &mut Bytes, range: Range<u64>) -> Option<f64> {
-    with_reader(bytes, range, from_packets)
+    with_reader(Part::new(bytes, range), from_packets)
 }
 
-fn with_reader<T>(
-    bytes: &mut Bytes,
-    range: Range<u64>,
-    work: impl FnOnce(&mut dyn FormatReader) -> Option<T>,
-) -> Option<T> {
-    let stream = MediaSourceStream::new(Box::new(Part { bytes, range, position: 0 }), Default::default());
+fn with_reader<T>(part: Part, work: impl FnOnce(&mut dyn FormatReader) -> Option<T>) -> Option<T> {
+    let stream = MediaSourceStream::new(Box::new(part), Default::default());
     // A damaged file must not take the run down with it, whatever it does to the reader.
     let read = AssertUnwindSafe(|| {
         let (format, metadata) = (FormatOptions::default(), MetadataOptions::default());
@@ -148,6 +147,13 @@ struct Part<'a> {
     bytes: &'a mut Bytes,
     range: Range<u64>,
     position: u64,
+    may_seek: bool,
+}
+
+impl<'a> Part<'a> {
+    fn new(bytes: &'a mut Bytes, range: Range<u64>) -> Self {
+        Self { bytes, range, position: 0, may_seek: true }
+    }
 }
 
 impl Read for Part<'_> {
@@ -169,10 +175,10 @@ impl Seek for Part<'_> {
 
 impl MediaSource for Part<'_> {
     fn is_seekable(&self) -> bool {
-        true
+        self.may_seek
     }
 
     fn byte_len(&self) -> Option<u64> {
-        Some(self.range.end - self.range.start)
+        self.may_seek.then(|| self.range.end - self.range.start)
     }
 }

@@ -1,95 +1,78 @@
-use crate::base::{Code, Edit, Finding, Sources, Time};
+use crate::base::{Code, Finding};
 use crate::check::Rule;
-use crate::dialect::book::contents::Contents;
-use crate::dialect::book::overlay::Coverage;
-use crate::model::{Document, ElementId, Kind, Written};
-use crate::parse::syntax::Style;
-use crate::play::{Playback, Played, Stamp};
+use crate::dialect::book::ledger::{Account, Ledger, Role};
+use crate::dialect::book::package::Declared;
+use crate::dialect::book::totals::{Totals, is_near};
 
 pub(super) const STALE_TOTAL: Rule = Rule {
     code: Code::StaleTotal,
     is_quiet_under: &[],
-    what: "A length that a narrated book declares is not what its clips add up to. Reading systems show these \
-           totals, and\nseek by them. A total is compared at the precision at which it is written.",
+    what: "A length that a narrated book declares is not what its clips add up to, or an EPUB lacks one. Reading \
+           systems show these\ntotals, and seek by them. A total may be off by what its format's validator allows: 1s in \
+           EPUB, and in DAISY 500 ms or\nits last digit.",
     example: r#"<smil>
   <head><meta name="ncc:timeInThisSmil" content="0:00:30"/></head>
   <body><audio src="c.mp3" clip-begin="npt=0s" clip-end="npt=12s"/></body>
 </smil>"#,
-    mend: "`fix` writes the right total, in the same style, after it has mended the clips.",
+    mend: "`fix` writes the right total, in the same style. It leaves one that is too long by audio that no clip plays, \
+           since that may\nbe the only sign of lost narration, and one whose clips or recording still have a fault.",
 };
 
-/// Finer digits than this come from rounding sample counts, and differ from tool to tool.
-const FINEST: Time = Time::MILLISECOND;
-
-/// How long the content of an element plays, if that is known and is narrated by audio.
-fn length_of(document: &Document, playback: &Playback, id: ElementId) -> Option<Time> {
-    playback[id].plan?.cycle.filter(|_| document.subtree(id).any(|inner| document[inner].kind == Kind::Audio))
-}
-
-/// Compares a declared total, written as `text`, with the truth. With `may_add_digits`, the mend is exact.
-///
-/// Some tools add up totals that they have rounded; `rounded_parts` are the lengths that this one may be made of.
-fn check_total(
-    declared: Written<Time>,
-    text: &str,
-    actual: Time,
-    what: &str,
-    rounded_parts: &[Time],
-    may_add_digits: bool,
-) -> Option<Finding> {
-    let style = Style::of(text);
-    let is_near = |total: Time| (declared.value - total).abs() < style.precision().max(FINEST);
-    if is_near(actual)
-        || (rounded_parts.len() > 1 && is_near(rounded_parts.iter().map(|&part| style.round(part)).sum()))
-    {
-        return None;
+pub(super) fn check(ledger: &Ledger, findings: &mut Vec<Finding>) {
+    let totals = Totals::new(ledger);
+    let stale: Vec<_> = totals.accounts.iter().map(|account| describe(&totals, account)).collect();
+    let value =
+        |(account, stale): (&Account, &Option<Finding>)| stale.as_ref().and_then(|_| totals.true_value(account));
+    let edits = totals.edits(totals.accounts.iter().zip(&stale).map(value).collect());
+    let (first, mut companions) = (findings.len(), Vec::new());
+    for ((account, stale), edit) in totals.accounts.iter().zip(stale).zip(edits) {
+        match (stale, edit) {
+            (Some(finding), Some(edit)) => {
+                findings.push(finding.help(format!("write `{}`", edit.text.trim())).fix(edit))
+            }
+            (Some(finding), None) => findings.push(Finding { help: why_it_stays(&totals, account), ..finding }),
+            (None, edit) => companions.extend(edit),
+        }
     }
-    let mended = style.write(if may_add_digits { Style::of("0.000").round(actual) } else { style.round(actual) });
-    let finding = Finding::new(
-        Code::StaleTotal,
-        declared.span,
-        format!("{what} is declared as {}, but the clips add up to {actual}", declared.value),
-    );
-    Some(finding.help(format!("write `{mended}`")).fix(Edit::new(declared.span, mended)))
+    // Totals that were near enough change too, where the others would otherwise disagree with them.
+    if let Some(finding) = findings[first..].iter_mut().max_by_key(|finding| !finding.fix.is_empty()) {
+        finding.fix.extend(companions);
+    }
 }
 
-pub(super) fn check(contents: &Contents, documents: &[Played], sources: &Sources, findings: &mut Vec<Finding>) {
-    let wants_exact = contents.package.as_ref().is_some_and(|package| package.wants_exact_totals);
-    let mut compare = |declared: Option<Written<Time>>, actual: Option<Time>, what: &str, parts: &[Time], is_exact| {
-        if let Some((declared, actual)) = declared.zip(actual) {
-            let source = sources.get(declared.span.file);
-            findings.extend(check_total(declared, source.slice(declared.span), actual, what, parts, is_exact));
+fn describe(totals: &Totals, account: &Account) -> Option<Finding> {
+    let what = account.what;
+    let declared = match &account.declared {
+        Declared::Written(declared) => *declared,
+        Declared::Missing(vacancy) => {
+            let message = format!("{what} is not declared, and an EPUB needs its `media:duration`");
+            return Some(Finding::new(Code::StaleTotal, vacancy.subject, message));
         }
     };
-    let is_some_time = |elapsed: &Time| *elapsed > Time::ZERO;
-    let (mut lengths, mut elapsed) = (Vec::new(), Some(Time::ZERO));
-    for chapter in &contents.chapters {
-        let Some(Played { document, playback, .. }) = chapter.document.map(|index| &documents[index]) else {
-            elapsed = None;
-            continue;
-        };
-        for total in &chapter.totals {
-            match total.covers {
-                Coverage::Element(id) => {
-                    let what = if id == ElementId::ROOT { "this file's length" } else { "this sequence's length" };
-                    compare(Some(total.time), length_of(document, playback, id), what, &[], false);
-                }
-                Coverage::EarlierFiles if chapter.is_well_formed => {
-                    let before = elapsed.filter(is_some_time);
-                    compare(Some(total.time), before, "the time before this file", &lengths, wants_exact);
-                }
-                Coverage::EarlierFiles => {}
-            }
+    let truth = match account.tally.filter(|_| !totals.holds(account)) {
+        Some(tally) if tally.played == tally.clips => format!("the clips add up to {}", tally.played.readable()),
+        Some(tally) => format!("it plays for {}", tally.played.readable()),
+        None if account.role == Role::Whole && totals.parts_hold() => {
+            let sum = totals.sum_of_parts(&[]).filter(|&sum| !is_near(totals.ledger, declared, sum))?;
+            format!("those of its overlays add up to {}", sum.readable())
         }
-        let mut length = length_of(document, playback, ElementId::ROOT).filter(|_| chapter.is_well_formed);
-        compare(chapter.declared, length, "this overlay's length", &[], wants_exact);
-        // Speech that the reading system makes lasts as long as the book says.
-        if length.is_none() && chapter.is_well_formed && playback.end() == Some(Stamp::START) {
-            length = Some(chapter.declared.map_or(Time::ZERO, |declared| declared.value));
-        }
-        elapsed = elapsed.zip(length).map(|(elapsed, length)| elapsed + length);
-        lengths.extend(length);
-    }
-    let whole = contents.package.as_ref().and_then(|package| package.total);
-    compare(whole, elapsed.filter(is_some_time), "the book's length", &lengths, wants_exact);
+        None => return None,
+    };
+    Some(Finding::new(
+        Code::StaleTotal,
+        declared.span,
+        format!("{what} is declared as {}, but {truth}", declared.value.readable()),
+    ))
+}
+
+fn why_it_stays(totals: &Totals, account: &Account) -> Option<String> {
+    let tally = account.tally?;
+    let length = tally.played.readable();
+    Some(match account.declared.time().and_then(|declared| totals.ledger.sign_of_loss(declared, &tally)) {
+        Some(unplayed) => format!(
+            "no clip plays {} of the audio, so narration may have been lost and `fix` leaves this; if none was, make it {length}",
+            unplayed.readable()
+        ),
+        None => "`fix` leaves this until the other findings in what it covers are mended".into(),
+    })
 }
