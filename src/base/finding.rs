@@ -75,6 +75,7 @@ codes! {
     VariableBitRate "variable-bit-rate" Note,
     UnknownDuration "unknown-duration" Note,
     NotAnalysed "not-analysed" Note,
+    FitNote "fit-note" Note,
 }
 
 impl fmt::Display for Code {

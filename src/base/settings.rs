@@ -44,10 +44,15 @@ pub struct Settings {
     pub grid: Time,
     /// The least and greatest length of the whole document, or of one cycle of its outermost loop.
     pub duration: Option<(Time, Time)>,
+    /// Selectors, each with the length that its elements must have: `60s`, `55s..60s` or `125%`. An empty selector
+    /// stands for the whole document.
+    pub durations: Vec<(String, String)>,
     /// Selectors, each with an amount such as `50%` or `2s` that its elements may move either way.
     pub flex: Vec<(String, String)>,
     /// Selectors of containers whose children end together.
     pub sync: Vec<String>,
+    /// Selectors of containers in which offsets, ends and delays follow the elastic values.
+    pub ripple: Vec<String>,
     /// Selectors of elements that neither defaults nor `fix` may change.
     pub keep: Vec<String>,
     /// Lengths of media by their `src`. They outrank the configuration and the files themselves.
@@ -75,8 +80,10 @@ impl Default for Settings {
             solver: tension::Options::default(),
             grid: Time::MILLISECOND,
             duration: None,
+            durations: Vec::new(),
             flex: Vec::new(),
             sync: Vec::new(),
+            ripple: Vec::new(),
             keep: Vec::new(),
             media_durations: Vec::new(),
             media_dirs: Vec::new(),

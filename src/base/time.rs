@@ -61,6 +61,11 @@ impl Time {
         Self::saturating((product + denominator / 2).div_euclid(denominator))
     }
 
+    /// The nearest multiple of `step`.
+    pub(crate) fn rounded(self, step: Self) -> Self {
+        Self::from_nanos((self.0 + step.0 / 2).div_euclid(step.0) * step.0)
+    }
+
     pub(crate) fn times(self, count: i64) -> Self {
         Self::saturating(i128::from(self.0) * i128::from(count))
     }

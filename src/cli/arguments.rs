@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::model::Amount;
+use crate::model::{Amount, Goal};
 use crate::parse::syntax::{self, InvalidValue};
 use crate::report::Report;
 use crate::tension::{Cost, Method};
@@ -193,7 +193,7 @@ pub(super) struct Solver {
     #[arg(long, value_enum, value_name = "NAME", default_value_t)]
     method: Method,
     /// When a search settles for its best schedule
-    #[arg(long, value_name = "TIME", default_value = "10s")]
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = syntax::typed_time)]
     time_limit: Time,
     /// Write the status, cost and changes as JSON
     #[arg(long, value_name = "FILE")]
@@ -203,15 +203,18 @@ pub(super) struct Solver {
 #[derive(Args)]
 #[command(next_help_heading = "Timing")]
 pub(super) struct Shared {
-    /// The length of the whole, or of one cycle of its outermost loop: 60s or 55s..60s
-    #[arg(long, value_name = "TIME", value_parser = syntax::time_range)]
-    duration: Option<(Time, Time)>,
+    /// The length of the whole or of one element, or the cycle if it loops: 60s, 55s..60s, 125%, '#lunch=1m'
+    #[arg(long, value_name = "[SELECTOR=]LENGTH", value_parser = duration)]
+    duration: Vec<(String, String)>,
     /// Let elements move either way: img=50%, '#logo=2s'
     #[arg(long, value_name = "SELECTOR=AMOUNT", value_parser = flex)]
     flex: Vec<(String, String)>,
     /// Make a container's children end together
     #[arg(long, value_name = "SELECTOR")]
     sync: Vec<String>,
+    /// Let offsets, ends and delays in a container follow its elastic values
+    #[arg(long, value_name = "SELECTOR")]
+    ripple: Vec<String>,
     /// Leave the timing of these elements as it is
     #[arg(long, value_name = "SELECTOR")]
     keep: Vec<String>,
@@ -227,7 +230,7 @@ pub(super) struct Shared {
     /// Probe remote or missing media in this folder, by file name
     #[arg(long, value_name = "FOLDER", value_parser = folder)]
     media_dir: Vec<PathBuf>,
-    /// A value for switch tests and NCL rules: systemLanguage=pt
+    /// A value for switch tests and NCL rules, or for an element's expr: systemLanguage=pt, '#monday=false'
     #[arg(long, value_name = "NAME=VALUE", value_parser = variable)]
     set: Vec<(String, String)>,
     /// Use this file, not the nearest elastime.toml
@@ -242,21 +245,26 @@ fn codes() -> impl TypedValueParser<Value = Code> {
 }
 
 fn grid(text: &str) -> Result<Time, InvalidValue> {
-    Some(text.parse()?)
+    Some(syntax::typed_time(text)?)
         .filter(|&grid| grid > Time::ZERO)
         .ok_or_else(|| InvalidValue::expected("a time above zero", text))
+}
+
+fn duration(text: &str) -> Result<(String, String), InvalidValue> {
+    let (selector, length) = text.rsplit_once('=').unwrap_or(("", text));
+    Goal::typed(length).map(|_| (selector.into(), length.into()))
 }
 
 fn flex(text: &str) -> Result<(String, String), InvalidValue> {
     let (selector, amount) =
         text.rsplit_once('=').ok_or_else(|| InvalidValue::expected("something like `img=50%`", text))?;
-    Amount::parse(amount, false).map(|_| (selector.into(), amount.into()))
+    Amount::typed(amount).map(|_| (selector.into(), amount.into()))
 }
 
 fn media_duration(text: &str) -> Result<(String, Time), InvalidValue> {
     let (src, time) =
         text.rsplit_once('=').ok_or_else(|| InvalidValue::expected("something like `talk.mp3=42.5s`", text))?;
-    Ok((src.into(), time.parse()?))
+    Ok((src.into(), syntax::typed_time(time)?))
 }
 
 fn folder(text: &str) -> Result<PathBuf, InvalidValue> {
@@ -287,9 +295,10 @@ impl Shared {
     pub fn settings(&self) -> Settings {
         Settings {
             grid: self.fps.unwrap_or(self.grid),
-            duration: self.duration,
+            durations: self.duration.clone(),
             flex: self.flex.clone(),
             sync: self.sync.clone(),
+            ripple: self.ripple.clone(),
             keep: self.keep.clone(),
             media_durations: self.media_duration.clone(),
             variables: self.set.clone(),

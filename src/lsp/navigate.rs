@@ -97,7 +97,7 @@ fn values(tree: &Tree, loader: &Loader, attribute: &str, prefix: &str) -> Vec<St
         Ok("sync") => words(&["end"]),
         Ok("by") => words(&["speed"]),
         Ok("pause") => words(&["allow"]),
-        Ok("fixed") => words(&["true"]),
+        Ok("fixed" | "ripple") => words(&["true"]),
         _ => Vec::new(),
     }
 }

@@ -40,6 +40,7 @@ pub(crate) enum Annotation {
     SyncEnd,
     AllowPause(bool),
     Fixed(bool),
+    Ripple(bool),
 }
 
 impl Annotation {
@@ -84,6 +85,38 @@ impl Allen {
     }
 }
 
+/// The length that is asked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    Between(Time, Time),
+    /// Of the length as written.
+    Share(Ratio),
+}
+
+impl Goal {
+    /// The least and the greatest length, for something that lasts so long as written.
+    pub fn bounds(self, written: Time) -> (Time, Time) {
+        match self {
+            Self::Between(least, greatest) => (least, greatest),
+            Self::Share(Ratio::ONE) => (written, written),
+            Self::Share(share) => {
+                let length = written.scaled(share).min(Time::LIMIT).rounded(Time::MILLISECOND);
+                (length, length)
+            }
+        }
+    }
+}
+
+impl std::fmt::Display for Goal {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::Between(least, greatest) if least == greatest => write!(formatter, "{least}"),
+            Self::Between(least, greatest) => write!(formatter, "{least}..{greatest}"),
+            Self::Share(share) => write!(formatter, "{}%", share.times(Ratio::new(100, 1)).value()),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Demand {
     Relation {
@@ -101,8 +134,12 @@ pub(crate) enum Demand {
         rates: (f64, f64),
         weight: f64,
     },
-    /// Of the whole document, or of one cycle of its outermost loop.
-    Total(Time, Time),
+    /// The length of an element, or of one cycle of its outermost loops. The selector is what the flag calls it.
+    Length {
+        of: ElementId,
+        goal: Goal,
+        selector: Box<str>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -116,7 +153,7 @@ impl Constraint {
         match self.demand {
             Demand::Relation { a, b, .. } => Some([a, b]),
             Demand::Distance { from, to, .. } => Some([from.element, to.element]),
-            Demand::Total(..) => None,
+            Demand::Length { .. } => None,
         }
     }
 }

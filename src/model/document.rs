@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::annotation::Constraint;
+use super::annotation::{Constraint, Demand, Goal};
 use super::change::Setting;
 use super::condition::Test;
 use super::element::{Element, Kind};
@@ -11,7 +11,7 @@ use super::link::{Action, Link};
 use super::medium::{Length, Medium, PROBE_ERROR};
 use super::timing::{Duration, External};
 use crate::base::host::Probe;
-use crate::base::{Code, Source, Span, Time, quoted};
+use crate::base::{Code, FileId, Source, Span, Time, quoted};
 
 /// What a document is like, as far as the shared steps have to know.
 #[derive(Clone, Copy)]
@@ -64,6 +64,8 @@ pub(crate) struct Document {
     /// The text of the annotations, which `build` strips.
     pub annotation_spans: Vec<Span>,
     pub silenced: Vec<Silenced>,
+    /// The text that the spans of flags lie in, if any flag annotates it.
+    pub flags: Option<FileId>,
 }
 
 impl std::ops::Index<ElementId> for Document {
@@ -97,6 +99,7 @@ impl Document {
             constraints: Vec::new(),
             annotation_spans: Vec::new(),
             silenced: Vec::new(),
+            flags: None,
         }
     }
 
@@ -203,6 +206,18 @@ impl Document {
             (None, _) => length?.time()?,
         };
         (!self[id].is_opaque).then(|| (end - clip.start()).max(Time::ZERO))
+    }
+
+    pub fn is_flag(&self, span: Span) -> bool {
+        self.flags == Some(span.file)
+    }
+
+    /// The elements whose length is asked for, each with that length.
+    pub fn goals(&self) -> impl Iterator<Item = (ElementId, Goal)> + Clone {
+        self.constraints.iter().filter_map(|constraint| match constraint.demand {
+            Demand::Length { of, goal, .. } => Some((of, goal)),
+            _ => None,
+        })
     }
 
     /// The file that a span of an element or link lies in.

@@ -46,6 +46,11 @@ impl Kind {
         matches!(self, Self::Audio | Self::Video)
     }
 
+    /// A medium, or an animation of one.
+    pub fn is_shown(self) -> bool {
+        self.is_medium() || self == Self::Effect
+    }
+
     /// Something that the audience sees or hears.
     pub fn is_medium(self) -> bool {
         matches!(self, Self::Image | Self::Text | Self::Audio | Self::Video | Self::Script)

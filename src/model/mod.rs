@@ -13,7 +13,7 @@ mod medium;
 mod scenario;
 mod timing;
 
-pub(crate) use self::annotation::{Allen, Amount, Annotation, Constraint, Demand, Point, is_fixed};
+pub(crate) use self::annotation::{Allen, Amount, Annotation, Constraint, Demand, Goal, Point, is_fixed};
 pub(crate) use self::change::{Move, Rewrite, Setting};
 pub(crate) use self::condition::{Comparison, Test};
 pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Structure};

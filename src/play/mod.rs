@@ -3,6 +3,7 @@
 //! It shares no logic with the optimiser, so replaying a fitted document is a real check on it.
 
 mod causal;
+mod endless;
 mod playback;
 mod played;
 mod scenarios;

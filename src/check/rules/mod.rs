@@ -30,6 +30,7 @@ pub(crate) const RULES: &[Rule] = &[
     reading::UNKNOWN_REFERENCE,
     reading::DUPLICATE_ID,
     reading::NOT_ANALYSED,
+    reading::FIT_NOTE,
     beyond_media::BEYOND_MEDIA,
     clip_empty::CLIP_EMPTY,
     conflicting_end::CONFLICTING_END,

@@ -86,3 +86,15 @@ pub(super) const NOT_ANALYSED: Rule = Rule {
     example: r#"<audio src="talk.mp3" clipBegin="marker=intro"/>"#,
     mend: "Nothing needs mending. To have it checked, write the time another way.",
 };
+
+pub(super) const FIT_NOTE: Rule = Rule {
+    code: Code::FitNote,
+    is_quiet_under: &[Doubt::BrokenMarkup],
+    what: "A fit does something other than what one might expect. A `sync` or a flag moves nothing, a value has to \
+           leave the\ngrid, a part of the shape is given up, or a loop is fitted for the turn in which its conditions hold.",
+    example: r#"<par el:sync="end">
+  <img src="a.png" dur="4s"/>
+  <img src="logo.png" dur="indefinite"/>
+</par>"#,
+    mend: "Nothing needs mending if that is what you want. Otherwise the note says what stands in the way.",
+};

@@ -5,6 +5,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declared::{asks_for_fit, declares_elasticity};
+use super::lengths::Synced;
 use super::room::Room;
 use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph};
 use crate::base::{Code, Finding, Span, Time};
@@ -21,17 +22,9 @@ pub(super) struct Builder<'a> {
     pub grid: Time,
     pub stills_are_elastic: bool,
     pub graph: TemporalGraph,
+    pub synced: Vec<Synced>,
     /// The first node of the frame that an external event begins.
     origins: FxHashMap<(Anchor, ElementId), Node>,
-}
-
-/// One cycle of an outermost endless loop, or of what would be one.
-pub(super) struct Cycle {
-    pub element: ElementId,
-    pub from: Node,
-    pub to: Node,
-    /// Something in it can move.
-    pub gives: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -44,7 +37,16 @@ impl<'a> Builder<'a> {
             points: vec![[None; 2]; count],
             ..TemporalGraph::default()
         };
-        Self { document, playback, purpose, grid, stills_are_elastic, graph, origins: FxHashMap::default() }
+        Self {
+            document,
+            playback,
+            purpose,
+            grid,
+            stills_are_elastic,
+            graph,
+            synced: Vec::new(),
+            origins: FxHashMap::default(),
+        }
     }
 
     pub fn finish(self) -> TemporalGraph {
@@ -71,6 +73,11 @@ impl<'a> Builder<'a> {
     pub fn distance(&self, from: Node, to: Node) -> Option<Time> {
         let (from, to) = (self.event(from), self.event(to));
         (from.frame == to.frame).then(|| to.written - from.written)
+    }
+
+    /// The same for one turn, where the frame is drawn to scale.
+    pub fn own_distance(&self, from: Node, to: Node) -> Option<Time> {
+        self.distance(from, to).map(|distance| Time::from_nanos(distance.nanos().div_euclid(self.scale(from))))
     }
 
     /// A node at an unknown time.

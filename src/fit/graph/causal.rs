@@ -11,8 +11,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Cycle};
+use super::builder::Builder;
 use super::declared::Declared;
+use super::lengths::{Cycle, Loops};
 use super::room::Room;
 use super::{Node, Role};
 use crate::base::Time;
@@ -32,7 +33,7 @@ struct Lowering<'b, 'a> {
     marks: FxHashMap<(Separation, Node), Node>,
 }
 
-pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Vec<Cycle> {
+pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Loops {
     let (is_echo, closures) = echoes(trace);
     let mut uses = FxHashMap::default();
     for (record, _) in trace.records.iter().zip(&is_echo).filter(|(_, is_echo)| !**is_echo) {
@@ -54,7 +55,9 @@ pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Vec<Cycle> {
         let nodes = lowering.nodes[from.index()].zip(lowering.nodes[to.index()]);
         cycles.extend(nodes.map(|(from, to)| Cycle { element, from, to, gives: true }));
     }
-    cycles
+    let within =
+        |holder| cycles.iter().filter(|cycle| builder.document.contains(holder, cycle.element)).copied().collect();
+    builder.loop_holders().map(|holder| (holder, within(holder))).collect()
 }
 
 /// Which records follow from an element being started again by its own earlier run, and where each loop closes.

@@ -58,7 +58,7 @@ impl<'a> Declared<'a> {
                 Annotation::BySpeed => declared.by_speed = true,
                 Annotation::SyncEnd => declared.sync = Some(*span),
                 Annotation::AllowPause(allows) => declared.allows_pause = *allows,
-                Annotation::Fixed(_) => {}
+                Annotation::Fixed(_) | Annotation::Ripple(_) => {}
             }
         }
         declared

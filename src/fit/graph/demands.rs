@@ -1,7 +1,8 @@
 //! Relations, constraints, bounds and totals, as arcs between the events that they name.
 
-use super::builder::{Bounds, Builder, Cycle};
+use super::builder::{Bounds, Builder};
 use super::declared::Declared;
+use super::lengths::Loops;
 use super::{Node, Preference, Role, Shape};
 use crate::base::{Code, Finding, Span, Time, quoted};
 use crate::model::{Allen, Constraint, Demand, ElementId, Point};
@@ -10,11 +11,11 @@ use crate::play::Anchor;
 pub(super) const TOGETHER: Bounds = (Some(Time::ZERO), Some(Time::ZERO));
 
 impl Builder<'_> {
-    pub fn declared_constraints(&mut self, cycles: &[Cycle]) {
+    pub fn declared_constraints(&mut self, loops: &Loops) {
         for Constraint { demand, span } in &self.document.constraints {
             let is_silent = |&id: &ElementId| self.playback[id].plan.is_none();
             match *demand {
-                Demand::Total(min, max) => self.total((Some(min), Some(max)), cycles, *span),
+                Demand::Length { of, goal, .. } => self.ask_length(of, goal, &loops[&of], *span),
                 // A relation starts nothing, and holds only if both sides play.
                 Demand::Relation { a, b, .. } if [a, b].iter().any(is_silent) => {}
                 Demand::Distance { from, to, .. } if [from.element, to.element].iter().any(is_silent) => {}
@@ -89,7 +90,18 @@ impl Builder<'_> {
             medium,
             anchor.and_then(|anchor| anchor.name(document)),
         ) {
-            (Some(endless), ..) => format!("{} never ends", document.name(endless.element)),
+            (Some(&Point { element, .. }), ..) if playback[element].plan.is_none() => {
+                format!("{} never plays", document.name(element))
+            }
+            (Some(&Point { element, .. }), ..) => match playback.endless_cause(document, element) {
+                Some((cause, why)) => {
+                    let (name, cause_name) = (document.name(element), document.name(cause));
+                    finding = finding.label(document[cause].tag, format!("this {why}"));
+                    let subject = if cause == element { "it" } else { &cause_name };
+                    format!("{name} never ends, since {subject} {why}")
+                }
+                None => format!("{} never ends", document.name(element)),
+            },
             (_, Some(id), _) => {
                 let src = document.medium(id).map_or("FILE", |medium| &medium.src);
                 finding = finding
@@ -104,44 +116,15 @@ impl Builder<'_> {
         self.graph.unfollowed.push(if at == span { finding } else { finding.label(span, "asked for here") });
     }
 
-    fn whole(id: ElementId) -> [Point; 2] {
+    pub fn whole(id: ElementId) -> [Point; 2] {
         [false, true].map(|is_end| Point { element: id, is_end })
-    }
-
-    fn total(&mut self, bounds: Bounds, cycles: &[Cycle], span: Span) {
-        let (root, tag) = (ElementId::ROOT, self.document[ElementId::ROOT].tag);
-        let [begin, end] = self.graph.points[0];
-        let is_endless = end.is_none() || self.playback.end().is_none_or(|end| end.anchor != Anchor::Start);
-        if cycles.is_empty() || !is_endless {
-            if !begin.zip(end).is_some_and(|(begin, end)| self.demand(begin, end, Role::Total(root), span, bounds)) {
-                self.cannot_follow(&Self::whole(root), tag, span);
-            }
-            return;
-        }
-        let some_give = cycles.iter().any(|cycle| cycle.gives);
-        for &Cycle { element, from, to, gives } in cycles {
-            let tag = self.document[element].tag;
-            if some_give && !gives {
-                self.note(tag, "nothing in this loop can move, so it keeps its own length");
-            } else if !self.demand(from, to, Role::Total(element), span, bounds) {
-                let inner: Vec<_> = self
-                    .document
-                    .subtree(element)
-                    .filter(|&id| self.playback[id].plan.is_some_and(|plan| plan.end.is_some()))
-                    .flat_map(Self::whole)
-                    .collect();
-                self.cannot_follow(&inner, tag, span);
-            }
-        }
     }
 
     /// The bounds that `min` and `max` put on what a container's content adds up to.
     pub fn bound_content(&mut self, id: ElementId, from: Node, to: Option<Node>) {
         let declared = Declared::of(self.document, id);
         let Some(span) = declared.shaped_at else { return };
-        let written = to
-            .and_then(|to| self.distance(from, to))
-            .map(|distance| Time::from_nanos(distance.nanos() / self.scale(from)));
+        let written = to.and_then(|to| self.own_distance(from, to));
         let ideal = declared.ideal().or(written.map(|written| (written, written)));
         let (min, max) = declared.bounds(ideal.unwrap_or_default());
         let bounds = if min.is_none() && max.is_none() {
@@ -159,16 +142,6 @@ impl Builder<'_> {
             && (to.is_some() || bounds.1.is_some())
         {
             self.cannot_follow(&Self::whole(id), self.document[id].tag, span);
-        }
-    }
-
-    /// Makes these children of a container end together.
-    pub fn synchronise(&mut self, id: ElementId, ends: &[(ElementId, Node)], span: Span) {
-        for pair in ends.windows(2) {
-            if !self.demand(pair[0].1, pair[1].1, Role::Sync(id), span, TOGETHER) {
-                let points = [pair[0].0, pair[1].0].map(|element| Point { element, is_end: true });
-                return self.cannot_follow(&points, self.document[id].tag, span);
-            }
         }
     }
 }

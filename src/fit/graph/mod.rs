@@ -20,6 +20,7 @@ mod causal;
 mod declared;
 mod demands;
 mod elastic;
+mod lengths;
 mod room;
 mod temporal;
 mod tree;
@@ -34,11 +35,12 @@ use crate::play::Playback;
 /// Lowers a document, given how it plays as written.
 pub(crate) fn lower(document: &Document, playback: &Playback, purpose: Purpose, grid: Time) -> TemporalGraph {
     let mut builder = Builder::new(document, playback, purpose, grid);
-    let cycles = match &playback.trace {
+    let loops = match &playback.trace {
         Some(trace) => causal::lower(&mut builder, trace),
         None => tree::lower(&mut builder),
     };
-    builder.declared_constraints(&cycles);
+    builder.synchronise_loops(&loops);
+    builder.declared_constraints(&loops);
     if let Purpose::Mend { covers, .. } = purpose {
         for &cover in covers {
             builder.cover(cover);

@@ -8,7 +8,7 @@ use super::config::{Config, Content};
 use super::flags::Flags;
 use super::{inline, selector, vocabulary};
 use crate::base::{Code, Finding, quoted};
-use crate::model::{Annotation, Constraint, Document, ElementId, Kind, Link, Written};
+use crate::model::{Annotation, Constraint, Demand, Document, ElementId, Kind, Link, Written};
 use crate::parse::syntax::{self, InvalidValue};
 use crate::parse::xml::Tree;
 
@@ -17,6 +17,22 @@ pub(crate) struct SelectorUse {
     pub is_used: bool,
     /// What to report if no document uses it.
     pub finding: Finding,
+}
+
+impl SelectorUse {
+    fn new(selector: &Written<String>, is_used: bool) -> Self {
+        let message = format!("the selector {} matches nothing", quoted(&selector.value));
+        Self { is_used, finding: Finding::new(Code::UnknownReference, selector.span, message) }
+    }
+
+    /// Going on without the one element that a flag names would do what was not asked, so that is an error.
+    fn of_flag(selector: &Written<String>, is_used: bool) -> Self {
+        let mut selector_use = Self::new(selector, is_used);
+        if selector.value.starts_with('#') {
+            selector_use.finding.code = Code::InvalidAnnotation;
+        }
+        selector_use
+    }
 }
 
 /// Adds the relations, the configuration's rules and the flags to a document whose attributes have been read.
@@ -80,29 +96,43 @@ pub(crate) fn apply(
             Err(finding) => findings.extend(is_used.then_some(*finding)),
         }
     }
-    document.constraints = constraints.into_iter().chain(flags.total.clone()).collect();
+    for (selector, goal) in &flags.durations {
+        let is_named = |&id: &ElementId| match &*selector.value {
+            "" => id == ElementId::ROOT,
+            name => selector::selects(name, document, id),
+        };
+        let (count, span) = (constraints.len(), selector.span);
+        let asking = |id| {
+            let demand = Demand::Length { of: document.original(id), goal: *goal, selector: (*selector.value).into() };
+            Constraint { demand, span }
+        };
+        constraints.extend(document.ids().filter(is_named).map(asking));
+        selectors.push(SelectorUse::of_flag(selector, constraints.len() > count));
+    }
+    document.constraints = constraints;
     document.annotation_spans = spans;
+    document.flags = flags.file;
 
     for (selector, annotations) in rules.into_iter().rev() {
-        selectors.push(apply_rule(document, selector, annotations, false));
+        selectors.push(SelectorUse::new(selector, apply_rule(document, selector, annotations, false)));
     }
     for (selector, annotation) in &flags.rules {
-        let mut selector_use = apply_rule(document, selector, std::slice::from_ref(annotation), true);
-        // Going on without the one element that a flag names would do what was not asked.
-        if selector.value.starts_with('#') {
-            selector_use.finding.code = Code::InvalidAnnotation;
+        let is_used = apply_rule(document, selector, std::slice::from_ref(annotation), true);
+        selectors.push(SelectorUse::of_flag(selector, is_used));
+        if is_used {
+            findings.extend(unsuited(document, selector, &annotation.value));
         }
-        selectors.push(selector_use);
     }
     selectors
 }
 
+/// Gives the annotations to what the selector picks, and says whether it picks anything.
 fn apply_rule(
     document: &mut Document,
     selector: &Written<String>,
     annotations: &[Written<Annotation>],
     wins: bool,
-) -> SelectorUse {
+) -> bool {
     let mut is_used = false;
     for id in document.ids() {
         if !selector::selects(&selector.value, document, id) {
@@ -125,13 +155,23 @@ fn apply_rule(
         let at = if wins { action.annotations.len() } else { 0 };
         action.annotations.splice(at..at, annotations.iter().cloned());
     }
-    SelectorUse {
-        is_used,
-        finding: Finding::new(
-            Code::UnknownReference,
-            selector.span,
-            format!("the selector {} matches nothing", quoted(&selector.value)),
-        ),
+    is_used
+}
+
+/// The note on a flag that suits none of the elements that it picks.
+fn unsuited(document: &Document, selector: &Written<String>, annotation: &Annotation) -> Option<Finding> {
+    let mut picked = document.ids().filter(|&id| selector::selects(&selector.value, document, id)).peekable();
+    let first = *picked.peek()?;
+    let message = format!("this changes nothing: {}, not for {}", place_of(annotation), document.name(first));
+    picked.all(|id| !suits(annotation, document[id].kind)).then(|| Finding::new(Code::FitNote, selector.span, message))
+}
+
+fn place_of(annotation: &Annotation) -> &'static str {
+    match annotation {
+        Annotation::BySpeed => "`by` is for SMIL audio and video",
+        Annotation::SyncEnd => "`sync` is for a `par` or a context",
+        Annotation::Ripple(_) => "`ripple` is for a container",
+        _ => "`pause` is for a container",
     }
 }
 
@@ -140,6 +180,7 @@ fn suits(annotation: &Annotation, kind: Kind) -> bool {
         Annotation::BySpeed => kind.is_continuous(),
         Annotation::SyncEnd => matches!(kind, Kind::Par | Kind::Context),
         Annotation::AllowPause(_) => kind.is_container() || kind == Kind::Timer,
+        Annotation::Ripple(_) => kind.is_container(),
         _ => true,
     }
 }
@@ -150,11 +191,7 @@ fn misplaced(document: &Document, id: ElementId) -> Option<Finding> {
             || (annotation.value == Annotation::BySpeed && !document.nature.stretches_recordings)
     };
     let annotation = document[id].annotations.iter().find(is_misplaced)?;
-    let place = match annotation.value {
-        Annotation::BySpeed => "`by` is for SMIL audio and video",
-        Annotation::SyncEnd => "`sync` is for a `par` or a context",
-        _ => "`pause` is for a container",
-    };
+    let place = place_of(&annotation.value);
     Some(Finding::new(
         Code::InvalidAnnotation,
         annotation.span,

@@ -1,60 +1,77 @@
 //! The annotations that flags give.
 
-use std::fmt::Write;
+use std::ops::Range;
 use std::path::Path;
 
-use crate::base::{Code, Finding, Settings, Sources};
-use crate::model::{Amount, Annotation, Constraint, Demand, Written};
+use crate::base::{Code, FileId, Finding, Settings, Source, Sources};
+use crate::model::{Amount, Annotation, Goal, Written};
 use crate::parse::syntax::InvalidValue;
 
 /// The name under which flags are shown in a finding.
 pub(crate) const COMMAND_LINE: &str = "<command line>";
 
-/// The annotations that flags give, with spans in a text made of those flags.
+/// The annotations that flags give, each with its selector. Their spans are in a text made of those flags.
 #[derive(Default)]
 pub(crate) struct Flags {
     pub(super) rules: Vec<(Written<String>, Written<Annotation>)>,
-    pub(super) total: Option<Constraint>,
+    /// An empty selector stands for the whole document.
+    pub(super) durations: Vec<(Written<String>, Goal)>,
+    pub(super) file: Option<FileId>,
+}
+
+/// One flag, with its place in the text.
+struct Flag<'a, T> {
+    selector: &'a str,
+    value: Result<T, InvalidValue>,
+    range: Range<usize>,
+}
+
+impl<'a, T> Flag<'a, T> {
+    /// Adds the flag to `text`.
+    fn new(text: &mut String, name: &str, selector: &'a str, argument: &str, value: Result<T, InvalidValue>) -> Self {
+        let (start, sign) = (text.len(), if selector.is_empty() || argument.is_empty() { "" } else { "=" });
+        *text += &format!("--{name} {selector}{sign}{argument} ");
+        Self { selector, value, range: start..text.len() - 1 }
+    }
+
+    fn read(self, source: &Source, findings: &mut Vec<Finding>) -> Option<(Written<String>, T)> {
+        let span = source.span(self.range);
+        let value = self.value.map_err(|fault| findings.push(Finding::invalid(Code::InvalidAnnotation, span, fault)));
+        Some((Written { value: self.selector.into(), span }, value.ok()?))
+    }
 }
 
 impl Flags {
     pub fn new(settings: &Settings, sources: &Sources, findings: &mut Vec<Finding>) -> Self {
-        let flex = settings.flex.iter().map(|(selector, amount)| {
-            ("flex", selector, format!("={amount}"), Amount::parse(amount, false).map(Annotation::Flex))
-        });
-        let sync = settings.sync.iter().map(|selector| ("sync", selector, String::new(), Ok(Annotation::SyncEnd)));
-        let keep = settings.keep.iter().map(|selector| ("keep", selector, String::new(), Ok(Annotation::Fixed(true))));
-        let (mut text, mut rules) = (String::new(), Vec::new());
-        let mut add = |flag: std::fmt::Arguments| {
-            let start = text.len();
-            let _ = write!(text, "{flag} ");
-            start..text.len() - 1
-        };
-        let total = settings.duration.map(|(min, max)| {
-            (
-                Demand::Total(min, max),
-                if min == max {
-                    add(format_args!("--duration {min}"))
-                } else {
-                    add(format_args!("--duration {min}..{max}"))
-                },
-            )
-        });
-        for (flag, selector, value, annotation) in flex.chain(sync).chain(keep) {
-            rules.push((selector.clone(), annotation, add(format_args!("--{flag} {selector}{value}"))));
+        let (mut text, mut durations, mut rules) = (String::new(), Vec::new(), Vec::new());
+        if let Some(goal) = settings.duration.map(|(least, greatest)| Goal::Between(least, greatest)) {
+            durations.push(Flag::new(&mut text, "duration", "", &goal.to_string(), Ok(goal)));
+        }
+        for (selector, length) in &settings.durations {
+            durations.push(Flag::new(&mut text, "duration", selector, length, Goal::typed(length)));
+        }
+        for (selector, amount) in &settings.flex {
+            rules.push(Flag::new(&mut text, "flex", selector, amount, Amount::typed(amount).map(Annotation::Flex)));
+        }
+        for (name, selectors, annotation) in [
+            ("sync", &settings.sync, Annotation::SyncEnd),
+            ("ripple", &settings.ripple, Annotation::Ripple(true)),
+            ("keep", &settings.keep, Annotation::Fixed(true)),
+        ] {
+            rules.extend(
+                selectors.iter().map(|selector| Flag::new(&mut text, name, selector, "", Ok(annotation.clone()))),
+            );
         }
         if text.is_empty() {
             return Self::default();
         }
         let source = sources.add(Path::new(COMMAND_LINE), text.into_bytes());
-        let rule = |(selector, annotation, range): (String, Result<Annotation, InvalidValue>, _)| {
-            let span = source.span(range);
-            let value = annotation
-                .map_err(|fault| findings.push(Finding::invalid(Code::InvalidAnnotation, span, fault)))
-                .ok()?;
-            Some((Written { value: selector, span }, Written { value, span }))
+        let durations = durations.into_iter().filter_map(|flag| flag.read(&source, findings)).collect();
+        let rule = |flag: Flag<Annotation>| {
+            let (selector, value) = flag.read(&source, findings)?;
+            let span = selector.span;
+            Some((selector, Written { value, span }))
         };
-        let total = total.map(|(demand, range)| Constraint { demand, span: source.span(range) });
-        Self { rules: rules.into_iter().filter_map(rule).collect(), total }
+        Self { rules: rules.into_iter().filter_map(rule).collect(), durations, file: Some(source.id) }
     }
 }

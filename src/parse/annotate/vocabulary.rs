@@ -6,9 +6,9 @@ use crate::base::{Code, Finding, Span, quoted};
 use crate::model::{Allen, Amount, Annotation, Demand, ElementId, Point, Written};
 use crate::parse::syntax::{self, InvalidValue, keyword};
 
-pub(crate) const ATTRIBUTES: [&str; 14] = [
+pub(crate) const ATTRIBUTES: [&str; 15] = [
     "min", "max", "flex", "ideal", "shrink", "stretch", "curve", "choices", "weight", "delay", "by", "sync", "pause",
-    "fixed",
+    "fixed", "ripple",
 ];
 
 /// Each name with its relation, and whether the sides are swapped.
@@ -66,6 +66,7 @@ impl Field<'_> {
             "sync" => |text| keyword(text, &[("end", ())]).map(|()| Annotation::SyncEnd),
             "pause" => |text| keyword(text, &[("allow", true), ("deny", false)]).map(Annotation::AllowPause),
             "fixed" => |text| keyword(text, &[("true", true), ("false", false)]).map(Annotation::Fixed),
+            "ripple" => |text| keyword(text, &[("true", true), ("false", false)]).map(Annotation::Ripple),
             _ => return Err(self.unknown("an annotation", &ATTRIBUTES)),
         };
         Ok(Written { value: self.parse(parse)?, span: self.span })

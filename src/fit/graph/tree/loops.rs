@@ -3,21 +3,25 @@
 use super::lowering::{Lowering, Stage};
 use crate::base::with_stack;
 use crate::fit::graph::Role;
-use crate::fit::graph::builder::Cycle;
-use crate::model::{Base, Demand, ElementId, ExternalKind};
+use crate::fit::graph::lengths::Cycle;
+use crate::model::{Base, ElementId, ExternalKind};
 use crate::play::Anchor;
 
 impl Lowering<'_, '_> {
     /// One cycle of each outermost loop: each zone of a screen has its own. Loops that only an event starts or ends,
     /// such as a loading screen, count only if there are no others.
-    pub(super) fn cycles(&mut self) -> Vec<Cycle> {
+    pub(super) fn cycles(&mut self, holder: ElementId) -> Vec<Cycle> {
         let mut cycles = Vec::new();
-        if self.builder.document.constraints.iter().any(|constraint| matches!(constraint.demand, Demand::Total(..))) {
-            for takes_asides in [false, true] {
-                if cycles.is_empty() {
-                    self.find_cycles(ElementId::ROOT, takes_asides, &mut cycles);
-                }
+        for takes_asides in [false, true] {
+            if cycles.is_empty() {
+                self.find_cycles(holder, takes_asides, &mut cycles);
             }
+        }
+        // A loop that shows nothing, such as a timer for prefetching, is no part of the programme.
+        let document = self.builder.document;
+        let shows = |cycle: &Cycle| document.subtree(cycle.element).any(|id| document[id].kind.is_shown());
+        if cycles.iter().any(shows) {
+            cycles.retain(shows);
         }
         cycles
     }

@@ -18,9 +18,10 @@ mod lowering;
 mod wishes;
 
 use self::lowering::{Lowering, Slot, Stage};
-use crate::fit::graph::builder::{Builder, Cycle};
+use crate::fit::graph::builder::Builder;
+use crate::fit::graph::lengths::Loops;
 
-pub(super) fn lower(builder: &mut Builder) -> Vec<Cycle> {
+pub(super) fn lower(builder: &mut Builder) -> Loops {
     let document = builder.document;
     let mut is_endpoint = vec![false; document.elements.len()];
     let endpoints = document.constraints.iter().filter_map(|constraint| constraint.elements()).flatten();
@@ -39,5 +40,6 @@ pub(super) fn lower(builder: &mut Builder) -> Vec<Cycle> {
     if lowering.builder.is_mending() {
         lowering.wish_nothing_cut();
     }
-    lowering.cycles()
+    let holders: Vec<_> = lowering.builder.loop_holders().collect();
+    holders.into_iter().map(|id| (id, lowering.cycles(id))).collect()
 }
