@@ -97,7 +97,7 @@ impl Checked {
         let is_readable = !findings.iter().any(Finding::is_error);
         findings.extend(check::check(&played, settings.player));
         if feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document) {
-            let fit = fit::fit(&played.document, &played.playback, settings, true);
+            let fit = fit::probe(&played.document, &played.playback, settings);
             findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
             if let Err(Failure::Findings(errors)) = fit.schedule {
                 findings.extend(errors);

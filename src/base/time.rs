@@ -48,6 +48,10 @@ impl Time {
         Self(millis as i64 * Self::MILLISECOND.0)
     }
 
+    pub(crate) const fn from_hours(hours: i32) -> Self {
+        Self(hours as i64 * 3600 * Self::SECOND.0)
+    }
+
     pub(crate) fn abs(self) -> Self {
         Self(self.0.abs())
     }

@@ -21,7 +21,7 @@ pub enum GraphFormat {
 pub(super) fn graph(loader: &Loader, path: &Path, format: GraphFormat) -> Result<String, Error> {
     let Loaded { document, scenario, .. } = steps::parse(loader, path)?.loaded;
     let playback = play::play(&document, &scenario, Unroll::FirstCycle);
-    let graph = fit::fit(&document, &playback, loader.settings, true).graph;
+    let graph = fit::probe(&document, &playback, loader.settings).graph;
     match format {
         GraphFormat::Dot => Ok(report::dot(&document, &graph)),
         GraphFormat::Tension => {

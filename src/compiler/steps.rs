@@ -1,11 +1,13 @@
 //! The steps from a file to a fitted document: parse, play, fit, and rewrite under the law of re-play.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::error::Error;
 use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
+use crate::fit::graph::Way;
 use crate::fit::{self, Failure, Schedule};
 use crate::model::{Move, Setting};
 use crate::parse::{Carriers, Loaded, Loader, xml};
@@ -26,10 +28,23 @@ pub(crate) struct Fitted {
     pub summary: Summary,
 }
 
+/// A schedule that the rules of fitting choose, with their notes.
+struct Choice {
+    way: Way,
+    schedule: Schedule,
+    notes: Vec<Finding>,
+}
+
+/// The start tag of the first element that does not play as it was fitted.
+struct Breach(Span);
+
 /// Step 1: reads the one document that `build` and `graph` take.
 pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
-    let Input { mut documents, notation, findings } =
-        dialect::read(dialect::open(path, loader)?, loader, Carriers::All)?;
+    parse_source(loader, path, dialect::open(path, loader)?)
+}
+
+fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Parsed, Error> {
+    let Input { mut documents, notation, findings } = dialect::read(source, loader, Carriers::All)?;
     if !notation.index().is_empty() {
         let path = path.display();
         return Err(Error::Usage(format!(
@@ -51,10 +66,36 @@ pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
     Ok(Parsed { loaded, notation })
 }
 
-/// Steps 2 to 4.
-pub(crate) fn fit_and_rewrite(loader: &Loader, parsed: Parsed) -> Result<Fitted, Error> {
+/// Steps 2 to 4. If a schedule does not play as it was fitted, the next way to fit is tried.
+pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed) -> Result<Fitted, Error> {
+    let source = parsed.loaded.document.source.clone();
+    let (mut barred, mut first_breach) = (Vec::new(), None);
+    loop {
+        let choice = match (choose(loader, &parsed.loaded, &barred), first_breach) {
+            (Ok(Some(choice)), _) => choice,
+            (Err(error), None) => return Err(error),
+            (_, place) => {
+                let reason = "the change would reorder events, and this would not play as it was fitted";
+                return Err(unlawful(loader, place.unwrap_or(source.span(0..0)), reason));
+            }
+        };
+        barred.push(choice.way);
+        match carry_out(loader, parsed, choice)? {
+            Ok(fitted) => return Ok(fitted),
+            Err(Breach(place)) => first_breach = first_breach.or(Some(place)),
+        }
+        // The document was let go to keep memory low.
+        parsed = parse_source(loader, &source.path, source.clone())?;
+    }
+}
+
+/// Step 4: writes the schedule, and makes sure that the result plays it.
+fn carry_out(
+    loader: &Loader,
+    parsed: Parsed,
+    Choice { mut schedule, notes, .. }: Choice,
+) -> Result<Result<Fitted, Breach>, Error> {
     let document = &parsed.loaded.document;
-    let (mut schedule, notes) = choose(loader, &parsed.loaded)?;
     let moves = std::mem::take(&mut schedule.moves);
     let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
     let (edits, changes) = write(&parsed, moves);
@@ -67,34 +108,34 @@ pub(crate) fn fit_and_rewrite(loader: &Loader, parsed: Parsed) -> Result<Fitted,
     }
     if let Some(id) = schedule.breach(&analysis.documents[0].playback) {
         let element = analysis.documents[0].document.elements.get(id.index());
-        let span = element.map_or(original.span(0..0), |element| provenance.trace(element.tag));
-        return Err(unlawful(
-            loader,
-            span,
-            "the change would reorder events, and this would not play as it was fitted",
-        ));
+        return Ok(Err(Breach(element.map_or(original.span(0..0), |element| provenance.trace(element.tag)))));
     }
     for finding in &mut analysis.findings {
         provenance.trace_finding(finding);
     }
     analysis.findings.extend(notes);
     check::tidy(&mut analysis.findings, &loader.ignored(), &silenced);
-    Ok(Fitted { analysis, summary: Summary::of(&schedule, changes) })
+    Ok(Ok(Fitted { analysis, summary: Summary::of(&schedule, changes) }))
 }
 
-/// Steps 2 and 3: plays the document, and gives the schedule that the rules of fitting choose, with their notes.
-fn choose(loader: &Loader, Loaded { document, scenario, .. }: &Loaded) -> Result<(Schedule, Vec<Finding>), Error> {
+/// Steps 2 and 3: plays the document, and chooses its schedule. `None` if every way to one is barred.
+fn choose(
+    loader: &Loader,
+    Loaded { document, scenario, .. }: &Loaded,
+    barred: &[Way],
+) -> Result<Option<Choice>, Error> {
     if !fit::is_needed(document) {
-        return Ok((Schedule::unchanged(), Vec::new()));
+        return Ok(Some(Choice { way: Way::DECLARED, schedule: Schedule::unchanged(), notes: Vec::new() }));
     }
-    let playback = play::play(document, scenario, Unroll::FirstCycle);
-    let fit = fit::fit(document, &playback, loader.settings, false);
+    let (playback, cost) =
+        (play::play(document, scenario, Unroll::FirstCycle), loader.settings.cost.unwrap_or_default());
+    let Some(fit) = fit::fit(document, &playback, loader.settings, cost, barred) else { return Ok(None) };
     let unmet: Vec<_> =
         fit.graph.unfollowed.into_iter().map(|finding| Finding { code: Code::Infeasible, ..finding }).collect();
     match fit.schedule {
         Err(Failure::Unsuited(error)) => Err(Error::Solver(error)),
         Err(Failure::Findings(findings)) => Err(Error::rejection(loader, [unmet, findings].concat())),
-        Ok(schedule) if unmet.is_empty() => Ok((schedule, fit.graph.findings)),
+        Ok(schedule) if unmet.is_empty() => Ok(Some(Choice { way: fit.way, schedule, notes: fit.graph.findings })),
         Ok(_) => Err(Error::rejection(loader, unmet)),
     }
 }
@@ -108,7 +149,7 @@ fn write(Parsed { loaded: Loaded { document, .. }, notation }: &Parsed, moves: V
     (rewrites.into_iter().flat_map(|rewrite| rewrite.edits).chain(stripping).collect(), changes)
 }
 
-/// Step 4: makes the edits, and reads the result.
+/// Makes the edits, and reads the result.
 fn rewrite(loader: &Loader, Parsed { loaded, notation }: Parsed, edits: Vec<Edit>) -> Result<Edited, Error> {
     if edits.is_empty() {
         return Ok(Edited::unchanged(Input { documents: vec![loaded], notation, findings: Vec::new() }));

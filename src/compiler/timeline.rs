@@ -36,7 +36,7 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
     let result = fitted.as_ref().map(|fitted| unrolled(&fitted.analysis.documents[0]));
     let written: Vec<_> = analysis.documents.iter().map(unrolled).collect();
     let ranges = |Played { document, playback, .. }: &Played| {
-        graph::lower(document, playback, Purpose::Fit { takes_fillers: false }, loader.settings.grid).ranges()
+        graph::lower(document, playback, Purpose::Fit(fit::first_way(document)), loader.settings.grid).ranges()
     };
     let part = |(played, written)| {
         let played: &Played = played;

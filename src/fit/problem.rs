@@ -123,7 +123,7 @@ impl Units {
             min.map_or(-UNBOUNDED, ticks),
             max.map_or(UNBOUNDED, ticks),
         );
-        let Some(Preference { written, ideal, size, shape, weight, choices }) = preference.as_deref() else {
+        let Some(Preference { written, ideal, size, shape, weight, choices, .. }) = preference.as_deref() else {
             return arc;
         };
         let arc = match shape {

@@ -1,7 +1,7 @@
 //! What fitting gives.
 
 use crate::base::{Finding, Time};
-use crate::model::{ElementId, Move};
+use crate::model::{ElementId, Move, Point};
 use crate::play::{Anchor, Playback};
 use crate::tension::Error;
 
@@ -39,6 +39,10 @@ impl Schedule {
             points: Vec::new(),
             scales: Vec::new(),
         }
+    }
+
+    pub(super) fn date(&self, point: Point) -> Option<Time> {
+        self.points[point.element.index()][usize::from(point.is_end)].map(|(_, date)| date)
     }
 
     /// The first element that `timeline` does not play as scheduled: within a frame, one shift must map every date.

@@ -8,7 +8,7 @@ use super::schedule::{Failure, Schedule};
 use super::{choices, conflict, graph};
 use crate::base::{Code, Finding, Settings, Time};
 use crate::model::{Document, ElementId, Move};
-use crate::tension::{self, Cost, Error, Problem};
+use crate::tension::{self, Cost, Error, Method, Problem};
 
 pub(super) struct Solver<'a> {
     pub document: &'a Document,
@@ -60,6 +60,9 @@ impl<'a> Solver<'a> {
         if self.options.break_ties && graph.scales.iter().any(|&scale| scale > 1) {
             (units, solution) = self.round_repeats(graph, units, solution)?;
         }
+        if self.options.break_ties && self.options.cost == Cost::Discrete {
+            (units, solution) = self.even_out(graph, units, solution);
+        }
         let (mut moves, mut objective, mut granted) = (Vec::new(), 0.0, 0);
         for index in graph.graph.edge_indices() {
             let (arc, to) = (&graph.graph[index], value_of(graph, index, units, &solution.dates).0);
@@ -70,7 +73,7 @@ impl<'a> Solver<'a> {
             }
             objective += price(preference, self.options.cost, to);
             if let (Role::Elastic(setting), true) = (arc.role, to != preference.written) {
-                moves.push(Move { setting, from: preference.written, to });
+                moves.push(Move { setting, from: preference.written, to, keeps_form: preference.follows });
             }
         }
         moves.sort_by_key(|moved| moved.setting);
@@ -87,6 +90,26 @@ impl<'a> Solver<'a> {
             points,
             scales: graph.scales.clone(),
         })
+    }
+
+    /// Discrete costs have no reason to move the weightless values evenly. This keeps the others, and does that.
+    fn even_out(&self, graph: &TemporalGraph, units: Units, solution: tension::Solution) -> (Units, tension::Solution) {
+        let is_weightless =
+            |arc: &graph::Arc| arc.preference.as_ref().is_some_and(|own| own.follows && own.weight == 0.0);
+        if !graph.graph.edge_weights().any(|arc| is_weightless(arc) && matches!(arc.role, Role::Elastic(_))) {
+            return (units, solution);
+        }
+        let mut rest = graph.clone();
+        for index in graph.graph.edge_indices() {
+            if graph.graph[index].preference.is_some()
+                && (!is_weightless(&graph.graph[index]) || graph.scale(index) > 1)
+            {
+                rest.graph[index].pin(value_of(graph, index, units, &solution.dates).0);
+            }
+        }
+        let mut options = self.options.clone();
+        (options.cost, options.method) = (Cost::Linear, Method::Auto);
+        Self { options, ..*self }.dates(&rest).unwrap_or((units, solution))
     }
 
     /// A value that counts several times must be a whole number of steps itself. This rounds those values, on the

@@ -28,7 +28,8 @@ fn describe(document: &Document, change: &Move) -> String {
             format!("{} {name} to {}", if is_less { "shorten" } else { "lengthen" }, change.to)
         }
         Setting::Offset(..) | Setting::AreaBegin(_) => format!("begin {name} at {}", change.to),
-        Setting::End(_) | Setting::AreaEnd(_) => format!("end {name} at {}", change.to),
+        Setting::RepeatDuration(_) | Setting::Min(_) | Setting::Max(_) => format!("limit {name} to {}", change.to),
+        Setting::End(..) | Setting::AreaEnd(_) => format!("end {name} at {}", change.to),
         Setting::Delay(_) => format!("set the delay for {name} to {}", change.to),
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Er
         let mut lines = vec![format!("{}: {written}{}", document.name(id), length(playback))];
         lines.extend(fitted.zip(both.fitted.as_ref()).map(|(fitted, playback)| format!("fitted: {fitted}{}", length(playback))));
         if fit::is_needed(document) {
-            let graph = fit::fit(document, playback, loader.settings, true).graph;
+            let graph = fit::probe(document, playback, loader.settings).graph;
             let range = |(min, max): (Time, Option<Time>)| max.map_or(format!("{min} or more"), |max| format!("{min} to {max}"));
             let (declared, feasible) = (graph.ranges().remove(&id), fit::feasible_lengths(&graph, id, loader.settings));
             lines.extend(declared.map(|declared| format!("may last {}", range(declared))));

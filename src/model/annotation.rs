@@ -13,6 +13,10 @@ pub(crate) enum Amount {
 }
 
 impl Amount {
+    pub fn is_zero(self) -> bool {
+        self.of(Time::LIMIT) == Some(Time::ZERO)
+    }
+
     /// `None` if it is indefinite.
     pub fn of(self, ideal: Time) -> Option<Time> {
         match self {

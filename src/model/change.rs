@@ -12,8 +12,11 @@ pub(crate) enum Setting {
     Speed(ElementId),
     /// The offset of this entry of `begin`.
     Offset(ElementId, u32),
-    /// The lone offset of `end`.
-    End(ElementId),
+    /// The offset of this entry of `end`.
+    End(ElementId, u32),
+    RepeatDuration(ElementId),
+    Min(ElementId),
+    Max(ElementId),
     AreaBegin(ElementId),
     AreaEnd(ElementId),
     /// An index into the document's actions.
@@ -26,7 +29,10 @@ impl Setting {
             Self::Length(id)
             | Self::Speed(id)
             | Self::Offset(id, _)
-            | Self::End(id)
+            | Self::End(id, _)
+            | Self::RepeatDuration(id)
+            | Self::Min(id)
+            | Self::Max(id)
             | Self::AreaBegin(id)
             | Self::AreaEnd(id) => Some(id),
             Self::Delay(_) => None,
@@ -40,6 +46,8 @@ pub(crate) struct Move {
     pub setting: Setting,
     pub from: Time,
     pub to: Time,
+    /// It only follows a change of pace, so it is written in the form and the place that it has.
+    pub keeps_form: bool,
 }
 
 /// One attribute as a dialect rewrites it.

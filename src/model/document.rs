@@ -225,6 +225,11 @@ impl Document {
         self.imports.iter().find(|source| source.id == span.file).unwrap_or(&self.source)
     }
 
+    /// What a message calls the document, where it points at something else.
+    pub fn file_name(&self) -> String {
+        quoted(&self.source.path.file_name().unwrap_or_default().to_string_lossy())
+    }
+
     pub fn line(&self, span: Span) -> usize {
         self.source_of(span).line(span.start)
     }

@@ -55,7 +55,7 @@ pub(crate) fn dot(document: &Document, graph: &TemporalGraph) -> String {
         let style = match edge.weight().role {
             Role::Elastic(_) => "bold",
             Role::Length(_) | Role::Offset(_) => "solid",
-            Role::Slack(_) | Role::Order => "dotted",
+            Role::Slack(_) | Role::Order | Role::Tie => "dotted",
             _ => "dashed",
         };
         let _ = writeln!(

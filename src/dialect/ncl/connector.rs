@@ -252,6 +252,7 @@ impl<'a> Reader<'a> {
         };
         self.markup.binds.push(BindMarkup {
             place: Place::of(bind),
+            delay_text: of_bind.filter(|_| parameter.as_deref().is_none_or(|name| uses(name) == 1)),
             private_delay: of_bind.filter(is_private),
             delay_parameter: parameter.map(Into::into),
             definition: Definition { tag: definition.tag(), delay: written.map(Attribute::span) },

@@ -129,6 +129,7 @@ impl<'a> Reader<'a> {
         let definition = Definition { tag, delay: None };
         self.markup.binds.push(BindMarkup {
             place: Place::of(port),
+            delay_text: None,
             private_delay: None,
             delay_parameter: None,
             definition,

@@ -45,6 +45,8 @@ pub(super) struct ConnectorUse {
 /// The bind or the port that an action comes from.
 pub(super) struct BindMarkup {
     pub place: Place,
+    /// The text that gives its delay: in the connector, or in a parameter of the link or the bind.
+    pub delay_text: Option<Span>,
     /// The text of its delay, if no other action shares it.
     pub private_delay: Option<Span>,
     /// The connector's parameter that gives its delay, if one does.

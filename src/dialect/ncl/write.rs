@@ -1,47 +1,51 @@
-//! Chosen values as NCL, private to one medium or bind. Shared and imported definitions stay as they are.
+//! Chosen values as NCL, private to one medium or bind.
+//!
+//! Imported definitions stay as they are. So do shared ones, unless a change of pace takes all their users to one value.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::markup::{BindMarkup, ConnectorHome, ConnectorUse, Markup, Place};
 use crate::base::{Edit, Source, Span, Time};
-use crate::dialect::rewrite::set_attribute;
+use crate::dialect::rewrite::{set_attribute, time_text};
 use crate::model::{Action, Document, ElementId, Move, Rewrite, Setting, Written};
 use crate::parse::xml;
 
 pub(super) fn write(document: &Document, markup: &Markup, moves: &[Move]) -> Vec<Rewrite> {
-    let mut uses = FxHashMap::<Span, u32>::default();
-    for duration in document.elements.iter().filter_map(|element| element.duration) {
-        *uses.entry(duration.span).or_default() += 1;
-    }
-    let mut rewrites = Vec::new();
+    let (texts, mut rewrites) = (Texts::new(document, markup, moves), Vec::new());
     // By link, the new delays that its connector has no parameter for.
     let mut homeless = BTreeMap::<usize, BTreeMap<usize, Time>>::new();
-    for &Move { setting, to, .. } in moves {
+    for moved @ &Move { setting, to, .. } in moves {
+        let old = text_of(document, markup, setting);
+        let text = time_text(moved, old.map(|old| document.text(old)));
         let boundary = |id, attribute, old: Option<Written<Time>>| {
-            set_attribute(document, id, attribute, old.map(|old| old.span), to.to_string())
+            let old = old.map(|old| old.span);
+            set_attribute(document, id, attribute, old, time_text(moved, old.map(|old| document.text(old))))
         };
         match setting {
-            Setting::Length(id) => rewrites.push(duration(document, id, to, &uses)),
+            Setting::Length(id) => rewrites.push(duration(document, id, text, &texts)),
             Setting::AreaBegin(id) => rewrites.push(boundary(id, "begin", document[id].clip().begin)),
             Setting::AreaEnd(id) => rewrites.push(boundary(id, "end", document[id].clip().end)),
             Setting::Delay(index) => {
                 let (action, bind) = (&document.actions[index as usize], &markup.binds[index as usize]);
                 let subject = action.target.first().copied();
-                match (bind.private_delay, &bind.delay_parameter) {
-                    (Some(old), _) => {
-                        rewrites.push(Rewrite::replacing(subject, action.tag, "delay", old, to.to_string()))
-                    }
+                match (bind.private_delay.or(old.filter(|&old| texts.moves_as_one(old))), &bind.delay_parameter) {
+                    (Some(old), _) => rewrites.push(Rewrite::replacing(subject, action.tag, "delay", old, text)),
                     (None, Some(parameter)) => rewrites.push(bind_parameter(document, action, bind, parameter, to)),
                     (None, None) => {
                         homeless.entry(action.link).or_default().insert(index as usize, to);
                     }
                 }
             }
-            Setting::Speed(_) | Setting::Offset(..) | Setting::End(_) => {}
+            _ => {}
         }
+    }
+    // Each user of a shared text is listed as changed, and the text is edited once.
+    let mut edited = FxHashSet::default();
+    for rewrite in &mut rewrites {
+        rewrite.edits.retain(|edit| edit.span.range().is_empty() || edited.insert(edit.span));
     }
     let mut connectors = Vec::new();
     for (link, delays) in homeless {
@@ -51,6 +55,46 @@ pub(super) fn write(document: &Document, markup: &Markup, moves: &[Move]) -> Vec
         last.edits.push(add_connectors(&document.source, home, connectors));
     }
     rewrites
+}
+
+/// The text that a duration or a delay comes from, which others may share.
+fn text_of(document: &Document, markup: &Markup, setting: Setting) -> Option<Span> {
+    match setting {
+        Setting::Length(id) => document[id].duration.map(|duration| duration.span),
+        Setting::Delay(index) => markup.binds[index as usize].delay_text,
+        _ => None,
+    }
+}
+
+/// For each text of this file that gives a duration or a delay, what becomes of its users.
+struct Texts(FxHashMap<Span, Vec<Option<Move>>>);
+
+impl Texts {
+    fn new(document: &Document, markup: &Markup, moves: &[Move]) -> Self {
+        let delays = (0..document.actions.len() as u32).map(Setting::Delay);
+        let mut users = FxHashMap::<_, Vec<_>>::default();
+        for setting in document.ids().map(Setting::Length).chain(delays) {
+            if let Some(text) = text_of(document, markup, setting).filter(|text| text.file == document.source.id) {
+                let moved = moves.binary_search_by_key(&setting, |moved| moved.setting).ok().map(|at| moves[at]);
+                users.entry(text).or_default().push(moved);
+            }
+        }
+        for users in users.values_mut() {
+            users.dedup_by(|next, kept| {
+                next.zip(*kept).is_some_and(|(next, kept)| next.keeps_form && next.to == kept.to)
+            });
+        }
+        Self(users)
+    }
+
+    /// Whether it has one user, or a change of pace gives all of them the same value.
+    fn has_one_value(&self, text: Span) -> bool {
+        self.0.get(&text).is_some_and(|users| users.len() == 1)
+    }
+
+    fn moves_as_one(&self, text: Span) -> bool {
+        self.has_one_value(text) && self.0[&text][0].is_some_and(|moved| moved.keeps_form)
+    }
 }
 
 fn add_connectors(source: &Source, home: ConnectorHome, connectors: Vec<String>) -> Edit {
@@ -66,10 +110,10 @@ fn adding(
     tag: Span,
     attribute: &'static str,
     from: Option<Span>,
-    to: Time,
+    to: String,
     edit: Edit,
 ) -> Rewrite {
-    Rewrite { element, tag, attribute, from, to: to.to_string(), edits: smallvec![edit] }
+    Rewrite { element, tag, attribute, from, to, edits: smallvec![edit] }
 }
 
 /// The prefix, with its colon, that the element with this start tag uses.
@@ -81,17 +125,17 @@ fn prefix(document: &Document, tag: Span) -> &str {
     &name[..name.find(':').map_or(0, |colon| colon + 1)]
 }
 
-fn duration(document: &Document, id: ElementId, to: Time, uses: &FxHashMap<Span, u32>) -> Rewrite {
+fn duration(document: &Document, id: ElementId, to: String, texts: &Texts) -> Rewrite {
     let (element, source) = (&document[id], &document.source);
     let old = element.duration.map(|duration| duration.span);
-    let is_private = |span: &Span| element.span().contains(*span) || (span.file == source.id && uses[span] == 1);
+    let is_private = |span: &Span| element.span().contains(*span) || texts.has_one_value(*span);
     let blank = element.timing().blank_duration.filter(|&tag| element.span().contains(tag));
     let edit = match (blank, old.filter(is_private)) {
         (Some(tag), _) => match xml::value_in_tag(source, tag, "value") {
-            Some(span) => Edit::new(span, to.to_string()),
-            None => xml::add_attributes(source, tag, &[("value", &to.to_string())]),
+            Some(span) => Edit::new(span, to.clone()),
+            None => xml::add_attributes(source, tag, &[("value", &to)]),
         },
-        (None, Some(span)) => Edit::new(span, to.to_string()),
+        (None, Some(span)) => Edit::new(span, to.clone()),
         (None, None) => {
             let property = format!("<{}property name=\"explicitDur\" value=\"{to}\"/>", prefix(document, element.tag));
             xml::add_children(source, element.tag, element.span(), &[property])
@@ -104,7 +148,7 @@ fn bind_parameter(document: &Document, action: &Action, bind: &BindMarkup, param
     let child =
         format!("<{}bindParam name=\"{}\" value=\"{to}\"/>", prefix(document, action.tag), xml::escape(parameter));
     let edit = xml::add_children(&document.source, action.tag, bind.place.whole, &[child]);
-    adding(action.target.first().copied(), action.tag, "delay", None, to, edit)
+    adding(action.target.first().copied(), action.tag, "delay", None, to.to_string(), edit)
 }
 
 /// A shared connector with no parameter for the delay cannot vary by bind. This gives the link a copy that can, and

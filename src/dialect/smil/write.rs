@@ -1,20 +1,28 @@
 //! Chosen values as SMIL attributes.
 //!
 //! A time is written as plain decimal seconds, since some signage players read no other form. Only a duration that
-//! was in milliseconds stays so, as messaging phones expect.
+//! was in milliseconds stays so, as messaging phones expect, and a value that follows a change of pace keeps its form.
 
 use crate::base::{Decimal, Ratio, Span, Time};
-use crate::dialect::rewrite::set_attribute;
-use crate::model::{Base, Document, ElementId, Fill, Kind, Move, Rewrite, Setting, Trigger, Written};
-use crate::parse::xml;
+use crate::dialect::rewrite::{set_attribute, time_text};
+use crate::model::{Base, Document, Duration, ElementId, Fill, Kind, Move, Rewrite, Setting, Trigger, Written};
+use crate::parse::{syntax, xml};
 
 /// The moves must be in order of their settings.
 pub(super) fn write(document: &Document, moves: &[Move]) -> Vec<Rewrite> {
     let new_value = |setting| moves.binary_search_by_key(&setting, |moved| moved.setting).ok().map(|at| moves[at].to);
     let mut rewrites = Vec::with_capacity(moves.len());
-    for &Move { setting, to, .. } in moves {
+    for moved @ &Move { setting, to, .. } in moves {
         let Some(id) = setting.element() else { continue };
         let (element, timing) = (&document[id], document[id].timing());
+        let plain = |attribute, old: Option<Written<Duration>>| {
+            let old = old.map(|old| old.span).or_else(|| xml::value_in_tag(&document.source, element.tag, attribute));
+            set_attribute(document, id, attribute, old, time_text(moved, old.map(|old| document.text(old))))
+        };
+        let entry = |attribute, trigger: Option<&Written<Trigger>>| {
+            let text = trigger.map_or_else(|| to.to_string(), |trigger| with_offset(document, trigger, moved));
+            set_attribute(document, id, attribute, trigger.map(|trigger| trigger.span), text)
+        };
         // A length that `end` gives moves with the begin.
         let end_for = |length: Time| {
             let begin = new_value(Setting::Offset(id, 0)).or(timing.begin_offset()).unwrap_or_default();
@@ -22,37 +30,23 @@ pub(super) fn write(document: &Document, moves: &[Move]) -> Vec<Rewrite> {
         };
         let ended_length = element.written_length().filter(|_| element.duration.is_none());
         match setting {
+            Setting::Length(_) if moved.keeps_form => rewrites.push(plain("dur", element.duration)),
             Setting::Length(_) if ended_length.is_some() => rewrites.push(end_for(to)),
             Setting::Length(_) => rewrites.push(duration(document, id, to)),
             Setting::Speed(_) => {
-                let length = element
-                    .fixed_duration()
-                    .map(|duration| duration.value)
-                    .or(document.natural_length(id))
-                    .unwrap_or(to);
-                rewrites.push(set_attribute(
-                    document,
-                    id,
-                    "speed",
-                    timing.speed.map(|speed| speed.span),
-                    speed(length, to),
-                ));
+                let written = element.fixed_duration().map(|duration| duration.value);
+                let length = written.or(document.natural_length(id)).unwrap_or(to);
+                let old = timing.speed.map(|speed| speed.span);
+                rewrites.push(set_attribute(document, id, "speed", old, speed(length, to)));
             }
-            Setting::End(_) => rewrites.push(set_attribute(
-                document,
-                id,
-                "end",
-                timing.end_offset().map(|end| end.span),
-                to.to_string(),
-            )),
+            Setting::RepeatDuration(_) => rewrites.push(plain("repeatDur", timing.repeat_duration)),
+            Setting::Min(_) => rewrites.push(plain("min", timing.min)),
+            Setting::Max(_) => rewrites.push(plain("max", timing.max)),
+            Setting::End(_, index) => rewrites.push(entry("end", timing.end.get(index as usize))),
             Setting::Offset(_, index) => {
-                let trigger = timing.begin.get(index as usize);
-                let text = trigger.map_or_else(|| to.to_string(), |trigger| with_offset(document, trigger, to));
-                rewrites.push(set_attribute(document, id, "begin", trigger.map(|trigger| trigger.span), text));
-                if let Some(length) = ended_length.filter(|_| {
-                    element.has_elastic_delay()
-                        && new_value(Setting::Length(id)).or(new_value(Setting::End(id))).is_none()
-                }) {
+                rewrites.push(entry("begin", timing.begin.get(index as usize)));
+                let is_end_moved = new_value(Setting::Length(id)).or(new_value(Setting::End(id, 0))).is_some();
+                if let Some(length) = ended_length.filter(|_| element.has_elastic_delay() && !is_end_moved) {
                     rewrites.push(end_for(length.value));
                 }
             }
@@ -82,20 +76,27 @@ fn duration(document: &Document, id: ElementId, to: Time) -> Rewrite {
 }
 
 /// The entry with its own base and another offset.
-fn with_offset(document: &Document, trigger: &Written<Trigger>, offset: Time) -> String {
+fn with_offset(document: &Document, trigger: &Written<Trigger>, moved: &Move) -> String {
     let text = document.text(trigger.span);
     if trigger.value.base == Base::Implicit {
-        return offset.to_string();
-    } else if let Some((id, _)) = text.split_once(')').filter(|_| text.starts_with("id(") && !text.ends_with("(end)")) {
-        return format!("{id})({offset})");
+        return time_text(moved, Some(text));
+    } else if let Some((id, old)) = text.split_once(')').filter(|_| text.starts_with("id(") && !text.ends_with("(end)"))
+    {
+        let old = Some(old.trim_matches(['(', ')'])).filter(|old| syntax::signed_clock(old).is_ok());
+        return format!("{id})({})", time_text(moved, old));
     }
-    let has_offset = |&at: &usize| crate::parse::syntax::signed_clock(&text[at..]).is_ok();
-    let base = text[..text.rfind(['+', '-']).filter(has_offset).unwrap_or(text.len())].trim_end();
+    let sign = text.rfind(['+', '-']).filter(|&at| syntax::signed_clock(&text[at..]).is_ok());
+    let base = text[..sign.unwrap_or(text.len())].trim_end();
     let base = base
         .strip_prefix("id(")
         .and_then(|rest| rest.split_once(')'))
         .map_or(base.into(), |(id, _)| format!("{id}.end"));
-    if offset == Time::ZERO { base } else { format!("{base}{}{offset}", if offset > Time::ZERO { "+" } else { "" }) }
+    let offset = time_text(moved, sign.map(|at| &text[at..]));
+    if moved.to == Time::ZERO {
+        base
+    } else {
+        format!("{base}{}{offset}", if moved.to > Time::ZERO { "+" } else { "" })
+    }
 }
 
 /// The shortest decimal speed at which `length` takes `wanted`, to the nanosecond.

@@ -4,12 +4,13 @@ use petgraph::Direction;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declared::{asks_for_fit, declares_elasticity};
+use super::leeway::Leeway;
 use super::lengths::Synced;
 use super::room::Room;
-use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph};
+use super::shape::Outline;
+use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};
 use crate::base::{Code, Finding, Span, Time};
-use crate::model::{Document, ElementId, Setting};
+use crate::model::{Document, ElementId, Setting, Written};
 use crate::play::{Anchor, Playback};
 
 /// The least and the greatest distance; `None` is open.
@@ -20,7 +21,10 @@ pub(super) struct Builder<'a> {
     pub playback: &'a Playback,
     pub purpose: Purpose<'a>,
     pub grid: Time,
-    pub stills_are_elastic: bool,
+    pub way: Way,
+    pub leeway: Leeway,
+    /// One for each element, if a shape is to be kept.
+    pub outlines: Vec<Outline>,
     pub graph: TemporalGraph,
     pub synced: Vec<Synced>,
     /// The first node of the frame that an external event begins.
@@ -29,8 +33,10 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(document: &'a Document, playback: &'a Playback, purpose: Purpose<'a>, grid: Time) -> Self {
-        let stills_are_elastic =
-            matches!(purpose, Purpose::Fit { .. }) && asks_for_fit(document) && !declares_elasticity(document);
+        let (way, leeway) = match purpose {
+            Purpose::Fit(way) => (way, Leeway::new(document, playback, way.elastic)),
+            Purpose::Mend { .. } => (Way::DECLARED, Leeway::default()),
+        };
         let count = document.elements.len();
         let graph = TemporalGraph {
             graph: petgraph::Graph::with_capacity(count + 1, count + 1),
@@ -42,7 +48,9 @@ impl<'a> Builder<'a> {
             playback,
             purpose,
             grid,
-            stills_are_elastic,
+            way,
+            leeway,
+            outlines: Vec::new(),
             graph,
             synced: Vec::new(),
             origins: FxHashMap::default(),
@@ -87,7 +95,7 @@ impl<'a> Builder<'a> {
 
     pub fn frame(&mut self, scale: i64) -> Node {
         self.graph.scales.push(scale);
-        self.graph.graph.add_node(Event { frame: self.graph.scales.len() as u32 - 1, written: Time::ZERO })
+        self.graph.graph.add_node(Event { frame: self.graph.scales.len() as u32 - 1, written: Time::ZERO, phase: 0 })
     }
 
     /// The one node for an anchor among the children of `parent`.
@@ -98,8 +106,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn node_after(&mut self, from: Node, time: Time) -> Node {
-        let Event { frame, written } = self.event(from);
-        self.graph.graph.add_node(Event { frame, written: written + time.times(self.scale(from)) })
+        let event = self.event(from);
+        self.graph.graph.add_node(Event { written: event.written + time.times(self.scale(from)), ..event })
     }
 
     pub fn arc(
@@ -142,6 +150,27 @@ impl<'a> Builder<'a> {
         self.graph.graph.add_edge(from, to, arc);
     }
 
+    /// The node that a value puts after `from`, if all that can move it is the shape.
+    pub fn following(
+        &mut self,
+        from: Node,
+        setting: Setting,
+        Written { value, span }: Written<Time>,
+        role: Role,
+    ) -> Node {
+        match self.follower_room(setting, value) {
+            Some(room) => self.elastic(from, setting, room, span),
+            None => self.rigid(from, value, role, span),
+        }
+    }
+
+    /// The end of a still that has no duration, and takes its share of whatever time there is.
+    pub fn sharing(&mut self, from: Node, id: ElementId) -> Node {
+        let to = self.elastic(from, Setting::Length(id), Room::share(), self.document[id].tag);
+        self.graph.graph[to].phase = to.index() as u32;
+        to
+    }
+
     /// The last of some nodes, or with `is_last` false the first. Unknown unless they share a frame.
     pub fn extreme(&mut self, operands: &mut Vec<Node>, is_last: bool, owner: Option<ElementId>, span: Span) -> Node {
         operands.sort_unstable();
@@ -157,7 +186,8 @@ impl<'a> Builder<'a> {
             return only;
         }
         let first = self.event(operands[0]);
-        let result = self.graph.graph.add_node(Event { written: first.written + distance, ..first });
+        let phase = operands.iter().map(|&operand| self.event(operand).phase).fold(0, u32::max);
+        let result = self.graph.graph.add_node(Event { written: first.written + distance, phase, ..first });
         let slack = |builder: &mut Self, operand: Node| {
             let (from, to) = if is_last { (operand, result) } else { (result, operand) };
             builder.arc(from, to, Role::Slack(owner), span, (Some(Time::ZERO), None))
@@ -240,6 +270,7 @@ impl<'a> Builder<'a> {
                 shape: Shape::Rates(0.0, 0.0),
                 weight: 0.0,
                 choices: None,
+                follows: false,
             };
             self.graph.graph[arc].preference = Some(preference.into());
         }

@@ -15,9 +15,10 @@ use super::builder::Builder;
 use super::declared::Declared;
 use super::lengths::{Cycle, Loops};
 use super::room::Room;
+use super::shape::Outline;
 use super::{Node, Role};
 use crate::base::Time;
-use crate::model::{ElementId, Kind, Setting, Verb};
+use crate::model::{Action, ElementId, Event, Kind, Point, Setting, Transition, Verb};
 use crate::play::{Cause, Race, RecordId, Run, Separation, Trace};
 
 /// A stop that is more steps than this after an end is taken to follow from it.
@@ -50,6 +51,9 @@ pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Loops {
     lowering.races();
     lowering.points();
     lowering.containers();
+    if lowering.builder.leeway.has_shape() {
+        lowering.outlines();
+    }
     let mut cycles = Vec::new();
     for (element, from, to) in closures {
         let nodes = lowering.nodes[from.index()].zip(lowering.nodes[to.index()]);
@@ -146,7 +150,9 @@ impl Lowering<'_, '_> {
                 .offset_room(Setting::AreaEnd(id), &Declared::of(document, id).without_delay(), Some(time))
                 .filter(|_| !document[id].is_shared)
                 .map(|room| (Setting::AreaEnd(id), room)),
-            Separation::AreaEnd(id) => self.area_end_room(id, time),
+            Separation::AreaEnd(id) => self.area_end_room(id, time).or_else(|| {
+                self.builder.follower_room(Setting::AreaEnd(id), time).map(|room| (Setting::AreaEnd(id), room))
+            }),
             Separation::Delay(index) => {
                 let (action, setting) = (&document.actions[index as usize], Setting::Delay(index));
                 self.builder
@@ -322,6 +328,40 @@ impl Lowering<'_, '_> {
                 self.synchronise(id, span);
             }
         }
+    }
+
+    fn outlines(&mut self) {
+        let document = self.builder.document;
+        let mut starts = FxHashMap::<_, Vec<_>>::default();
+        for action in document.actions.iter().filter(|action| matches!(action.verb, Verb::Start)) {
+            action.target.iter().for_each(|&target| starts.entry(target).or_default().push(action));
+        }
+        let mut outlines = vec![Outline::default(); self.builder.document.elements.len()];
+        for run in &self.trace.runs {
+            let outline = &mut outlines[run.element.index()];
+            let pauses = run.pauses.iter().flat_map(|&(pause, resume)| [Some(pause), resume]);
+            let is_first = outline.origin.is_none();
+            let edges = [Some(run.begin), run.end].into_iter().filter(|_| !is_first);
+            outline.later.extend(edges.chain(pauses).filter_map(|record| self.node_of(record?)));
+            if is_first {
+                (outline.origin, outline.starter) = (self.node_of(run.begin), self.starter(run, &starts));
+                outline.has_implicit_end = self.builder.document[run.element].kind.is_container();
+            }
+        }
+        self.builder.outlines = outlines;
+    }
+
+    /// Of the events that links start this run's element on, the last one before it begins.
+    fn starter(&self, run: &Run, starts: &FxHashMap<ElementId, Vec<&Action>>) -> Option<Point> {
+        let document = self.builder.document;
+        let links = starts.get(&run.element)?.iter();
+        let triggers = links.flat_map(|action| &document.links[action.link].triggers);
+        let points = triggers.filter(|trigger| trigger.event == Event::Presentation).filter_map(|trigger| {
+            Some(Point { element: *trigger.target.first()?, is_end: trigger.transition == Transition::Stops })
+        });
+        let begin = self.node_of(run.begin)?;
+        let lead = |point: Point| Some((self.builder.distance(self.builder.graph.point(point)?, begin)?, point));
+        points.filter_map(lead).filter(|lead| lead.0 >= Time::ZERO).min_by_key(|lead| lead.0).map(|lead| lead.1)
     }
 
     /// An area's annotations are about its length. If it has none for that, a moving begin takes the end with it.

@@ -30,6 +30,7 @@ pub(super) struct Declared<'a> {
     pub sync: Option<Span>,
     pub allows_pause: bool,
     pub is_fixed: bool,
+    pub ripples: Option<bool>,
 }
 
 impl<'a> Declared<'a> {
@@ -58,7 +59,8 @@ impl<'a> Declared<'a> {
                 Annotation::BySpeed => declared.by_speed = true,
                 Annotation::SyncEnd => declared.sync = Some(*span),
                 Annotation::AllowPause(allows) => declared.allows_pause = *allows,
-                Annotation::Fixed(_) | Annotation::Ripple(_) => {}
+                Annotation::Ripple(ripples) => declared.ripples = Some(*ripples),
+                Annotation::Fixed(_) => {}
             }
         }
         declared
@@ -66,6 +68,12 @@ impl<'a> Declared<'a> {
 
     pub fn of(document: &'a Document, id: ElementId) -> Self {
         Self::new(&document[id].annotations, document[id].tag)
+    }
+
+    /// Whether all that it says of the duration is that it stays, as `flex="0s"` does.
+    pub fn is_pin(&self) -> bool {
+        let is_still = |bound| matches!(bound, Some(Bound::Away(amount)) if Amount::is_zero(amount));
+        is_still(self.min) && is_still(self.max) && self.ideal().is_none() && self.choices.is_none()
     }
 
     pub fn without_delay(self) -> Self {
@@ -149,8 +157,27 @@ pub(super) fn is_declared_elastic(document: &Document, id: ElementId) -> bool {
 
 pub(crate) fn declares_elasticity(document: &Document) -> bool {
     let has_delay = |action: &crate::model::Action| Declared::new(&action.annotations, action.tag).delay.is_some();
-    document.ids().any(|id| !document[id].annotations.is_empty() && is_declared_elastic(document, id))
+    let gives_room = |id: ElementId| {
+        let declared = Declared::of(document, id);
+        is_declared_elastic(document, id) && (!declared.is_pin() || declared.delay.is_some())
+    };
+    document.ids().any(|id| !document[id].annotations.is_empty() && gives_room(id))
         || document.actions.iter().any(has_delay)
+}
+
+fn declares(document: &Document, is_wanted: impl Fn(&Annotation) -> bool) -> bool {
+    document.elements.iter().flat_map(|element| &element.annotations).any(|annotation| is_wanted(&annotation.value))
+}
+
+/// Whether the author says what it costs to change some duration.
+pub(crate) fn declares_prices(document: &Document) -> bool {
+    declares(document, |annotation| {
+        matches!(annotation, Annotation::Shrink(_) | Annotation::Stretch(_) | Annotation::Weight(_))
+    })
+}
+
+pub(crate) fn declares_ripple(document: &Document) -> bool {
+    declares(document, |annotation| *annotation == Annotation::Ripple(true))
 }
 
 /// Whether anything must hold besides what the standard says.

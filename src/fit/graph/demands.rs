@@ -26,8 +26,10 @@ impl Builder<'_> {
                     let is_priced = self.graph.graph.edge_count() > arcs && !self.is_mending();
                     if let Some(ideal) = ideal.filter(|_| is_priced) {
                         let (size, shape) = (ideal.0.abs().max(Time::SECOND), Shape::Rates(rates.0, rates.1));
-                        self.graph.graph[petgraph::graph::EdgeIndex::new(arcs)].preference =
-                            Some(Preference { written: ideal.0, ideal, size, shape, weight, choices: None }.into());
+                        self.graph.graph[petgraph::graph::EdgeIndex::new(arcs)].preference = Some(
+                            Preference { written: ideal.0, ideal, size, shape, weight, choices: None, follows: false }
+                                .into(),
+                        );
                     }
                 }
             }

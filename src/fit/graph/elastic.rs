@@ -1,11 +1,12 @@
 //! Which values may move, how far, and at what cost.
 
-use super::Purpose;
 use super::builder::Builder;
 use super::declared::{Declared, is_declared_elastic};
-use super::room::Room;
+use super::leeway::written_values;
+use super::room::{LIMP, Room};
+use super::{Elastic, Preference, Purpose};
 use crate::base::{Code, Finding, Time};
-use crate::model::{ElementId, Kind, Setting};
+use crate::model::{ElementId, Kind, Setting, Written};
 
 impl Builder<'_> {
     fn is_locked(&self, setting: Setting) -> bool {
@@ -24,10 +25,15 @@ impl Builder<'_> {
                         || element.timing.is_some()
                         || !element.annotations.is_empty())
             }
-            Purpose::Fit { .. } if self.stills_are_elastic => {
+            Purpose::Fit(way) if way.elastic == Elastic::Everything => {
+                let follows =
+                    |(setting, value): (Setting, Written<Time>)| self.follower_room(setting, value.value).is_some();
+                self.leeway[id].shares || written_values(document, id).any(follows)
+            }
+            Purpose::Fit(way) if way.elastic == Elastic::Stills => {
                 element.written_length().is_some() && document.is_still(id) && is_free()
             }
-            Purpose::Fit { .. } => !element.annotations.is_empty() && is_declared_elastic(document, id),
+            Purpose::Fit(_) => !element.annotations.is_empty() && is_declared_elastic(document, id),
         }
     }
 
@@ -35,7 +41,9 @@ impl Builder<'_> {
     pub fn length_room(&mut self, id: ElementId, written: Option<Time>) -> Option<Room> {
         let (document, element) = (self.document, &self.document[id]);
         let declared = Declared::of(document, id);
-        if !self.may_move(id) || self.is_locked(Setting::Length(id)) {
+        if self.way.elastic == Elastic::Everything {
+            return self.follower_room(Setting::Length(id), written?).filter(|_| element.written_length().is_some());
+        } else if !self.may_move(id) || self.is_locked(Setting::Length(id)) {
             if let Some(span) = declared.shaped_at.filter(|&span| element.is_shared && element.tag.contains(span)) {
                 self.note(span, "this text is shared by several instances, so its duration stays as it is");
             }
@@ -63,7 +71,7 @@ impl Builder<'_> {
                 Purpose::Mend { .. } if element.kind.is_container() || element.kind == Kind::Area => {
                     Room::around(length, self.grid.min(length), None)
                 }
-                _ if document.is_still(id) && (self.stills_are_elastic || self.is_mending()) => {
+                _ if document.is_still(id) && (self.way.elastic == Elastic::Stills || self.is_mending()) => {
                     Room::half_to_double(length, self.grid)
                 }
                 _ => return None,
@@ -122,9 +130,25 @@ impl Builder<'_> {
                     Room::around(current, Time::ZERO, None)
                 }
             }
-            None => return None,
+            None => return self.follower_room(setting, current),
         };
         Some(if self.is_mending() { as_written(room, current) } else { room })
+    }
+
+    /// The room of a value that is `written` now, if it follows the shape.
+    pub fn follower_room(&self, setting: Setting, written: Time) -> Option<Room> {
+        if written == Time::ZERO || !self.leeway.lets_follow(self.document, setting) {
+            return None;
+        }
+        let is_default = self.way.elastic == Elastic::Everything;
+        let bounded = if is_default && !self.way.is_wide { Room::half_to_double } else { Room::open };
+        let room = bounded(written.abs(), self.grid);
+        let room = if written < Time::ZERO { room.negated() } else { room };
+        Some(if is_default && self.way.counts_values {
+            Room { preference: Preference { follows: true, ..room.preference }, ..room }
+        } else {
+            room.following(LIMP)
+        })
     }
 }
 

@@ -20,14 +20,18 @@ mod causal;
 mod declared;
 mod demands;
 mod elastic;
+mod leeway;
 mod lengths;
+mod purpose;
 mod room;
+mod shape;
 mod temporal;
 mod tree;
 
 use self::builder::Builder;
-pub(crate) use self::declared::{asks_for_fit, declares_elasticity};
-pub(crate) use self::temporal::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph};
+pub(crate) use self::declared::{asks_for_fit, declares_elasticity, declares_prices, declares_ripple};
+pub(crate) use self::purpose::{Cover, Elastic, Hold, Purpose, Way};
+pub(crate) use self::temporal::{Arc, Event, Node, Preference, Role, Shape, TemporalGraph, Tie};
 use crate::base::Time;
 use crate::model::Document;
 use crate::play::Playback;
@@ -41,6 +45,9 @@ pub(crate) fn lower(document: &Document, playback: &Playback, purpose: Purpose, 
     };
     builder.synchronise_loops(&loops);
     builder.declared_constraints(&loops);
+    if builder.leeway.has_shape() {
+        shape::keep(&mut builder, &loops);
+    }
     if let Purpose::Mend { covers, .. } = purpose {
         for &cover in covers {
             builder.cover(cover);

@@ -1,7 +1,7 @@
-//! The nodes and arcs of the temporal graph, and what it is made for.
+//! The nodes and arcs of the temporal graph.
 
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::base::{Finding, Span, Time};
 use crate::model::{ElementId, Point, Setting};
@@ -13,6 +13,8 @@ pub(crate) struct Event {
     pub frame: u32,
     /// Its date as the document is written, from any zero that its frame shares.
     pub written: Time,
+    /// Dates as written only compare within a phase. Each still that has yet to get a duration begins a new one.
+    pub phase: u32,
 }
 
 /// Why an arc is there.
@@ -35,6 +37,10 @@ pub(crate) enum Role {
     Total(ElementId),
     /// Two events stay in the order that decided something.
     Order,
+    /// From one cut of the timeline to the next, at which this element has an event.
+    Stretch(ElementId),
+    /// An event stays at its cut.
+    Tie,
     /// A finding's mend, which is given up only if nothing else will do.
     Wish,
 }
@@ -67,6 +73,8 @@ pub(crate) struct Preference {
     pub shape: Shape,
     pub weight: f64,
     pub choices: Option<Box<[Choice]>>,
+    /// It has no will of its own, and goes where the shape takes it.
+    pub follows: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,7 +87,27 @@ pub(crate) struct Arc {
     pub preference: Option<Box<Preference>>,
 }
 
-#[derive(Default)]
+/// An arc that holds an event in its place, and that a fit may give up.
+#[derive(Clone, Copy)]
+pub(crate) struct Tie {
+    pub arc: EdgeIndex,
+    pub point: Option<Point>,
+    /// The chain of cuts that the event is in. With none, the tie keeps it cut off.
+    pub chain: Option<u32>,
+}
+
+impl Arc {
+    /// The duration within its bounds that is nearest to this one.
+    pub fn nearest(&self, duration: Time) -> Time {
+        duration.max(self.min.unwrap_or(duration)).min(self.max.unwrap_or(Time::SATURATED))
+    }
+
+    pub fn pin(&mut self, duration: Time) {
+        (self.min, self.max) = (Some(duration), Some(duration));
+    }
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct TemporalGraph {
     pub graph: DiGraph<Event, Arc>,
     /// Of each group of slack arcs, one must be zero.
@@ -88,6 +116,7 @@ pub(crate) struct TemporalGraph {
     pub scales: Vec<i64>,
     /// For each element, the begin and the end of its first interval.
     pub points: Vec<[Option<Node>; 2]>,
+    pub ties: Vec<Tie>,
     /// A music bed, or something endless beside synchronised zones, was left out of a fill that it could have met.
     pub has_spare_filler: bool,
     /// Demands that cannot be followed, and so cannot be promised.
@@ -99,6 +128,21 @@ pub(crate) struct TemporalGraph {
 impl TemporalGraph {
     pub fn point(&self, point: Point) -> Option<Node> {
         self.points[point.element.index()][usize::from(point.is_end)]
+    }
+
+    /// The length of an arc as the document is written, for one turn.
+    pub fn written(&self, arc: EdgeIndex) -> Time {
+        let edge = &self.graph.raw_edges()[arc.index()];
+        let distance = self.graph[edge.target()].written - self.graph[edge.source()].written;
+        Time::from_nanos(distance.nanos().div_euclid(self.scale(arc)))
+    }
+
+    /// The arcs of `--duration`, each with the element that it is about.
+    pub fn totals(&self) -> impl Iterator<Item = (EdgeIndex, ElementId)> + Clone {
+        self.graph.edge_indices().filter_map(|index| match self.graph[index].role {
+            Role::Total(id) => Some((index, id)),
+            _ => None,
+        })
     }
 
     /// The bounds of each elastic length.
@@ -113,30 +157,4 @@ impl TemporalGraph {
     pub fn scale(&self, arc: EdgeIndex) -> i64 {
         self.scales[self.graph[self.graph.raw_edges()[arc.index()].source()].frame as usize]
     }
-}
-
-/// One element plays right up to the begin of another, so that no gap opens there.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Cover {
-    /// With `None`, the other begins with the document.
-    pub by: Option<ElementId>,
-    /// The root stands for the document's end.
-    pub until: ElementId,
-}
-
-/// What the graph is for.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose<'a> {
-    /// Meeting the declared constraints. With `takes_fillers`, such a spare filler is enough to fill its container.
-    Fit { takes_fillers: bool },
-    Mend {
-        /// The causes of the findings to mend.
-        causes: &'a FxHashSet<Span>,
-        locked: &'a FxHashSet<Setting>,
-        covers: &'a [Cover],
-        /// The causes of findings that the mend would bring to light, and must not leave.
-        uncovered: &'a FxHashSet<Span>,
-        /// Also make the declared constraints hold as written.
-        enforces: bool,
-    },
 }

@@ -1,6 +1,6 @@
 //! Writing a time the way another one was written.
 
-use crate::base::Time;
+use crate::base::{Decimal, Time};
 
 /// The form of a clock value.
 #[derive(Clone, Copy)]
@@ -56,6 +56,10 @@ impl<'a> Style<'a> {
         let (unit, suffix) = match self.unit {
             "ms" => (Time::MILLISECOND.nanos(), "ms"),
             "" => (Time::SECOND.nanos(), ""),
+            "min" | "h" if time.nanos() % (self.unit_length() / 1000) == 0 => {
+                let scaled = (time.nanos() / (self.unit_length() / 1000)).unsigned_abs();
+                return format!("{}{}{}", self.prefix, Decimal { is_negative: false, scaled, places: 3 }, self.unit);
+            }
             _ => (Time::SECOND.nanos(), "s"),
         };
         let whole = time.nanos() / unit;

@@ -4,13 +4,13 @@ use super::lowering::{Lowering, Stage};
 use crate::base::{Time, with_stack};
 use crate::fit::graph::declared::{Declared, has_own_length, is_declared_elastic};
 use crate::fit::graph::demands::TOGETHER;
-use crate::fit::graph::{Node, Purpose, Role};
+use crate::fit::graph::{Elastic, Node, Purpose, Role};
 use crate::model::{ElementId, EndSync, Kind};
 use crate::play::Plan;
 
 impl Lowering<'_, '_> {
     /// The children that a container waits for.
-    fn members(&self, id: ElementId) -> Vec<ElementId> {
+    pub(super) fn members(&self, id: ElementId) -> Vec<ElementId> {
         let waits_for_all = self.builder.document[id].kind == Kind::Seq;
         self.builder
             .document
@@ -74,7 +74,11 @@ impl Lowering<'_, '_> {
         let is_synced = Declared::of(self.builder.document, id).sync.is_some() && !self.builder.is_mending();
         match ends[..] {
             [] => origin,
-            [first, ..] if is_synced && ends.iter().all(|&end| self.builder.distance(first, end).is_some()) => first,
+            [first, ..] if is_synced && ends.iter().all(|&end| self.builder.distance(first, end).is_some()) => {
+                // Any will do once they end together, but a shape goes by the dates as written.
+                let last = ends.iter().copied().max_by_key(|&end| self.builder.event(end).written);
+                last.filter(|_| self.builder.leeway.has_shape()).unwrap_or(first)
+            }
             _ => self.builder.extreme(&mut ends, true, Some(id), self.builder.document[id].tag),
         }
     }
@@ -124,13 +128,19 @@ impl Lowering<'_, '_> {
             self.keep_turns(id);
         }
         let is_filled = match self.builder.purpose {
-            Purpose::Fit { .. } => self.content_gives(id),
+            Purpose::Fit(way) => {
+                self.content_gives(id) && (way.elastic != Elastic::Everything || declared.sync.is_some())
+            }
             Purpose::Mend { enforces, .. } => {
                 enforces && document.subtree(id).skip(1).any(|inner| is_declared_elastic(document, inner))
             }
         };
         match limit {
-            Some(limit) if is_filled => self.fill(id, origin, limit, &declared),
+            Some(limit) if is_filled => {
+                self.slots[id.index()].is_filled = true;
+                self.fill(id, origin, limit, &declared);
+            }
+            _ if self.builder.way.elastic == Elastic::Everything => {}
             Some(limit) if !self.builder.is_mending() && self.builder.may_move(id) => {
                 for child in self.members(id) {
                     if let Some(end) = self.member_end(child) {
@@ -162,7 +172,7 @@ impl Lowering<'_, '_> {
     fn fill(&mut self, id: ElementId, origin: Node, limit: Node, declared: &Declared) {
         let (document, members) = (self.builder.document, self.members(id));
         let span = document[id].written_length().map_or(document[id].tag, |length| length.span);
-        let takes_fillers = matches!(self.builder.purpose, Purpose::Fit { takes_fillers: true });
+        let takes_fillers = self.builder.way.takes_fillers;
         let (mut ends, mut is_open, mut is_unknown) = (Vec::new(), declared.allows_pause, false);
         let last = members.len().saturating_sub(1);
         for &child in members.iter().skip(if document[id].kind == Kind::Seq { last } else { 0 }) {

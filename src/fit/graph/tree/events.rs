@@ -3,6 +3,7 @@
 use super::lowering::{Lowering, Memo, Stage};
 use crate::base::{Ratio, Time, with_stack};
 use crate::fit::graph::declared::Declared;
+use crate::fit::graph::room::{LIMP, Room};
 use crate::fit::graph::{Node, Role};
 use crate::model::{Base, Count, Duration, Edge, ElementId, EndSync, ExternalKind, Kind, Setting, Trigger, Written};
 use crate::play::{Anchor, Plan};
@@ -147,13 +148,20 @@ impl Lowering<'_, '_> {
             (Some(Duration::Time(time)), _) => Some(time),
             (Some(Duration::Indefinite), _) | (None, Kind::Area | Kind::Effect) => return None,
             (None, _) if !timing.end.is_empty() && !timing.repeats() => return None,
+            _ if self.builder.leeway[id].shares => None,
             (_, kind) if kind.is_container() => return self.content(id, origin, plan),
             (_, kind) if kind.is_continuous() || element.is_opaque || element.clip.is_some() => {
                 document.natural_length(id)
             }
             _ => Some(Time::ZERO),
         };
-        if Self::changes_speed(element) { Some(origin) } else { Some(self.length(id, origin, written)) }
+        if self.builder.leeway[id].shares {
+            Some(self.builder.sharing(origin, id))
+        } else if Self::changes_speed(element) {
+            Some(origin)
+        } else {
+            Some(self.length(id, origin, written))
+        }
     }
 
     fn changes_speed(element: &crate::model::Element) -> bool {
@@ -191,6 +199,8 @@ impl Lowering<'_, '_> {
                 (Some(distance), _) if origin != begin => {
                     let end =
                         self.builder.node_after(begin, Time::from_nanos(distance.nanos() / self.builder.scale(begin)));
+                    self.builder.graph.graph[end].phase =
+                        self.builder.event(begin).phase.max(self.builder.event(simple).phase);
                     self.builder.arc(simple, end, Role::Order, span, crate::fit::graph::demands::TOGETHER);
                     end
                 }
@@ -201,7 +211,11 @@ impl Lowering<'_, '_> {
                 _ => self.builder.fresh(),
             });
         let limit = timing.repeat_duration.and_then(|limit| {
-            Some(self.builder.rigid(begin, limit.value.time()?.scaled(slowness), Role::Length(id), limit.span))
+            let limit = Written { value: limit.value.time()?, span: limit.span };
+            Some(match slowness {
+                Ratio::ONE => self.builder.following(begin, Setting::RepeatDuration(id), limit, Role::Length(id)),
+                _ => self.builder.rigid(begin, limit.value.scaled(slowness), Role::Length(id), limit.span),
+            })
         });
         self.earliest(id, counted.into_iter().chain(limit).collect())
     }
@@ -222,16 +236,21 @@ impl Lowering<'_, '_> {
         }
         if timing.min.or(timing.max).is_some() {
             let (min, max) = timing.clamps(document.natural_length(id));
-            let mut clamp = |time: Option<Time>, written: Option<Written<Duration>>| {
-                Some(self.builder.rigid(begin, time?, Role::Length(id), written?.span))
+            let mut clamp = |setting, time: Option<Time>, written: Option<Written<Duration>>| {
+                Some(self.builder.following(
+                    begin,
+                    setting,
+                    Written { value: time?, span: written?.span },
+                    Role::Length(id),
+                ))
             };
-            let (least, most) = (clamp(min, timing.min), clamp(max, timing.max));
+            let (least, most) = (clamp(Setting::Min(id), min, timing.min), clamp(Setting::Max(id), max, timing.max));
             end = end.map(|end| {
                 self.builder.extreme(&mut [end].into_iter().chain(least).collect(), true, Some(id), document[id].tag)
             });
             end = self.earliest(id, end.into_iter().chain(most).collect());
         }
-        if end.is_none() && plan.end.is_some() { Some(self.builder.fresh()) } else { end }
+        plan.end.map(|_| end.unwrap_or_else(|| self.builder.fresh()))
     }
 
     /// The nodes of the entries of `end` that can end the first interval.
@@ -240,13 +259,16 @@ impl Lowering<'_, '_> {
         let (element, declared) = (&document[id], Declared::of(document, id));
         let length = element.written_length().filter(|_| element.duration.is_none());
         let mut ends = Vec::new();
-        for &Written { value: Trigger { base: source, offset }, span } in &element.timing().end {
+        let is_length = match self.builder.is_mending() || self.builder.leeway[id].moves {
+            true => length.is_some() && declared.delay.is_some(),
+            false => length.is_some(),
+        };
+        for (index, &Written { value: Trigger { base: source, offset }, span }) in (0..).zip(&element.timing().end) {
+            let (setting, offset) = (Setting::End(id, index), Written { value: offset, span });
             let node = match source {
-                // For a fit, `end` is a way to write the length. For a mend, it is a value like the begin.
-                Base::Implicit if length.is_some() && (!self.builder.is_mending() || declared.delay.is_some()) => {
-                    Some(self.length(id, begin, length.map(|length| length.value)))
-                }
-                Base::Implicit => Some(self.end_offset(id, base, begin, Written { value: offset, span })),
+                // For a declared fit, `end` is a way to write the length. Otherwise it is a value like the begin.
+                Base::Implicit if is_length => Some(self.length(id, begin, length.map(|length| length.value))),
+                Base::Implicit => Some(self.end_offset(id, setting, base, begin, offset)),
                 Base::Element { id: source, edge, .. } => {
                     match self.plan(source).filter(|plan| !plan.is_optional || !has_natural_end) {
                         Some(plan)
@@ -261,7 +283,7 @@ impl Lowering<'_, '_> {
                                 .syncbase(source, edge, id)
                                 .filter(|_| self.is_regular(source))
                                 .unwrap_or_else(|| self.builder.fresh());
-                            Some(self.builder.rigid(heard, offset, Role::Offset(Some(id)), span))
+                            Some(self.builder.following(heard, setting, offset, Role::Offset(Some(id))))
                         }
                         _ => None,
                     }
@@ -290,26 +312,28 @@ impl Lowering<'_, '_> {
         ends
     }
 
-    fn end_offset(&mut self, id: ElementId, base: Node, begin: Node, offset: Written<Time>) -> Node {
+    fn end_offset(&mut self, id: ElementId, setting: Setting, base: Node, begin: Node, offset: Written<Time>) -> Node {
         let (document, element) = (self.builder.document, &self.builder.document[id]);
         let declared = Declared::of(document, id);
-        let is_movable = self.builder.is_mending()
-            && element.timing().end_offset().is_some()
-            && (!element.kind.is_continuous() || declared.shaped_at.is_some());
-        let end = match self
-            .builder
-            .offset_room(Setting::End(id), &declared.without_delay(), Some(offset.value))
-            .filter(|_| is_movable)
-        {
-            Some(room) => self.builder.elastic(base, Setting::End(id), room, offset.span),
+        let is_mendable =
+            element.timing().end_offset().is_some() && (!element.kind.is_continuous() || declared.shaped_at.is_some());
+        let is_free_still = self.builder.leeway[id].moves && document.is_still(id) && declared.shaped_at.is_none();
+        let room = self.builder.offset_room(setting, &declared.without_delay(), Some(offset.value));
+        let end = match room.filter(|_| is_mendable || !self.builder.is_mending()) {
+            Some(room) => self.builder.elastic(base, setting, room, offset.span),
             None => self.builder.rigid(base, offset.value, Role::Offset(Some(id)), offset.span),
         };
-        if let Some(length) = element.written_length().filter(|_| element.duration.is_none()) {
-            let bounds = self
-                .builder
-                .length_room(id, Some(length.value))
-                .map_or((length.value, Some(length.value)), |room| (room.min, room.max));
-            self.builder.demand(begin, end, Role::Length(id), offset.span, (Some(bounds.0), bounds.1));
+        let Some(length) = element.written_length().filter(|_| element.duration.is_none()) else { return end };
+        let room = self.builder.length_room(id, Some(length.value));
+        let room = room.or_else(|| is_free_still.then(|| Room::open(length.value, self.builder.grid).following(LIMP)));
+        let bounds = room.as_ref().map_or((Some(length.value), Some(length.value)), |room| (Some(room.min), room.max));
+        match room.filter(|room| !self.builder.is_mending() && !room.preference.follows) {
+            // The end only follows, so the length carries the cost that the author gave it.
+            Some(room) => {
+                let arc = self.builder.arc(begin, end, Role::Length(id), offset.span, bounds);
+                self.builder.graph.graph[arc].preference = Some(room.preference.into());
+            }
+            None => _ = self.builder.demand(begin, end, Role::Length(id), offset.span, bounds),
         }
         end
     }

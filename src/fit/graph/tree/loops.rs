@@ -4,7 +4,7 @@ use super::lowering::{Lowering, Stage};
 use crate::base::with_stack;
 use crate::fit::graph::Role;
 use crate::fit::graph::lengths::Cycle;
-use crate::model::{Base, ElementId, ExternalKind};
+use crate::model::{Base, ElementId, ExternalKind, Setting, Written};
 use crate::play::Anchor;
 
 impl Lowering<'_, '_> {
@@ -61,7 +61,9 @@ impl Lowering<'_, '_> {
                 (trigger.value.base, self.plan(id).is_some_and(|plan| plan.begun_by != Some(index)))
             {
                 let heard = self.syncbase(source, edge, id).unwrap_or_else(|| self.builder.fresh());
-                let to = self.builder.rigid(heard, trigger.value.offset, Role::Offset(Some(id)), trigger.span);
+                let offset = Written { value: trigger.value.offset, span: trigger.span };
+                let to =
+                    self.builder.following(heard, Setting::Offset(id, index.into()), offset, Role::Offset(Some(id)));
                 return cycles.push(Cycle {
                     element: id,
                     from,

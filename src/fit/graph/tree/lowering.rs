@@ -40,6 +40,8 @@ pub(super) struct Slot {
     pub gives: bool,
     /// Whether some value of the element, or of one within it, can move.
     pub holds_elastic: bool,
+    /// Whether its content has to fill it.
+    pub is_filled: bool,
 }
 
 pub(super) struct Lowering<'b, 'a> {

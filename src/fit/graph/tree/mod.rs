@@ -15,6 +15,7 @@ mod content;
 mod events;
 mod loops;
 mod lowering;
+mod outlines;
 mod wishes;
 
 use self::lowering::{Lowering, Slot, Stage};
@@ -39,6 +40,10 @@ pub(super) fn lower(builder: &mut Builder) -> Loops {
     }
     if lowering.builder.is_mending() {
         lowering.wish_nothing_cut();
+    }
+    if lowering.builder.leeway.has_shape() {
+        lowering.fill_with_sharers();
+        lowering.builder.outlines = document.ids().map(|id| lowering.outline(id)).collect();
     }
     let holders: Vec<_> = lowering.builder.loop_holders().collect();
     holders.into_iter().map(|id| (id, lowering.cycles(id))).collect()

@@ -1,0 +1,119 @@
+//! What a fit did that its author may not expect: shape given up, values off the grid, and flags that moved nothing.
+
+use std::collections::BTreeMap;
+
+use super::graph::{self, Elastic, Role, TemporalGraph, Tie, Way};
+use super::schedule::Schedule;
+use crate::base::{Code, Finding, Span, Time};
+use crate::model::{Annotation, Document, ElementId, Move, Point};
+
+pub(super) fn of(
+    document: &Document,
+    graph: &TemporalGraph,
+    schedule: &Schedule,
+    way: Way,
+    released: &[Tie],
+    grid: Time,
+) -> Vec<Finding> {
+    let mut notes: Vec<_> = released.iter().filter_map(|tie| given_up(document, graph, schedule, tie)).collect();
+    if way.elastic == Elastic::Stills && !graph::declares_prices(document) && !schedule.moves.is_empty() {
+        let message = "the shape cannot be kept here, so only the durations of stills have moved";
+        notes.push(Finding::new(Code::FitNote, document[ElementId::ROOT].tag, message));
+    }
+    notes.extend(off_grid(document, graph, &schedule.moves, grid));
+    notes.extend(idle_flags(document, graph, &schedule.moves));
+    notes
+}
+
+/// Names the nearest medium with which a released event no longer keeps its order.
+fn given_up(document: &Document, graph: &TemporalGraph, schedule: &Schedule, tie: &Tie) -> Option<Finding> {
+    let point = tie.point.filter(|point| document[point.element].kind.is_medium())?;
+    let (tag, name) = (document[point.element].tag, document.name(point.element));
+    let verb = |point: Point| if point.is_end { "ends" } else { "begins" };
+    if tie.chain.is_none() {
+        let outcome = if point.is_end { "is no longer cut off, and ends first" } else { "now gets to play" };
+        return Some(Finding::new(Code::FitNote, tag, format!("the shape cannot be kept: {name} {outcome}")));
+    }
+    let written = |point| graph.point(point).map(|node| graph.graph[node].written);
+    let changed = |other: Point| {
+        let (before, after) = (written(point)? - written(other)?, schedule.date(point)? - schedule.date(other)?);
+        (before.nanos().signum() != after.nanos().signum()).then_some((before, after, other))
+    };
+    let others = graph.ties.iter().filter(|other| other.chain == tie.chain).filter_map(|other| other.point);
+    let others = others.filter(|other| document[other.element].kind.is_medium());
+    let (before, after, other) =
+        others.filter_map(changed).min_by_key(|&(before, _, other)| (before.abs(), other.is_end != point.is_end))?;
+    let lag = |lag: Time| match lag.nanos().signum() {
+        0 => "at the same time".to_owned(),
+        1 => format!("{lag} after"),
+        _ => format!("{} before", -lag),
+    };
+    let message = format!(
+        "the shape cannot be kept: {name} now {} {}{} {} {}, and not {}",
+        verb(point),
+        lag(after),
+        if after == Time::ZERO { " as" } else { "" },
+        document.name(other.element),
+        verb(other),
+        lag(before)
+    );
+    Some(Finding::new(Code::FitNote, tag, message))
+}
+
+fn off_grid(document: &Document, graph: &TemporalGraph, moves: &[Move], grid: Time) -> Option<Finding> {
+    let mut strays = moves.iter().filter(|moved| moved.to.rounded(grid) != moved.to).filter_map(|moved| {
+        let arc = graph.graph.edge_weights().find(|arc| arc.role == Role::Elastic(moved.setting))?;
+        // The author's own choices need not be on it.
+        arc.preference.as_ref()?.choices.is_none().then_some((moved, arc.span))
+    });
+    let (first, span) = strays.next()?;
+    let name = document.subject_of(first.setting).map_or("this".into(), |id| document.name(id));
+    let message = format!("{} for {name} is off the grid of {grid}, since no value on it fits exactly", first.to);
+    let finding = Finding::new(Code::FitNote, span, message);
+    let finding =
+        strays.take(8).fold(finding, |finding, (moved, span)| finding.label(span, format!("so is {}", moved.to)));
+    Some(finding.help("ask for a range of lengths, such as `--duration 59s..61s`, or use a finer grid"))
+}
+
+fn idle_flags(document: &Document, graph: &TemporalGraph, moves: &[Move]) -> Vec<Finding> {
+    let mut flags = BTreeMap::<Span, (&Annotation, Vec<ElementId>)>::new();
+    for id in document.ids() {
+        for annotation in document[id].annotations.iter().filter(|annotation| document.is_flag(annotation.span)) {
+            flags.entry(annotation.span).or_insert((&annotation.value, Vec::new())).1.push(id);
+        }
+    }
+    if flags.is_empty() {
+        return Vec::new();
+    }
+    let holds_any = |subjects: &mut dyn Iterator<Item = ElementId>| {
+        let mut is_subject = vec![false; document.elements.len()];
+        subjects.for_each(|id| is_subject[id.index()] = true);
+        document.holds(|id| is_subject[id.index()])
+    };
+    let subjects = |follows: bool| moves.iter().filter(move |moved| moved.keeps_form || !follows);
+    let [has_moved, has_followed] = [false, true]
+        .map(|follows| holds_any(&mut subjects(follows).filter_map(|moved| document.subject_of(moved.setting))));
+    let may_move = holds_any(&mut graph.graph.edge_weights().filter_map(|arc| match arc.role {
+        Role::Elastic(setting) => document.subject_of(setting),
+        _ => None,
+    }));
+    let has_demand = graph.graph.edge_weights().any(|arc| arc.role.is_demand());
+    let note = |(span, (annotation, elements)): (Span, (&Annotation, Vec<ElementId>))| {
+        let any = |marks: &[bool]| elements.iter().any(|id| marks[id.index()]);
+        let is_explained = graph.findings.iter().any(|finding| finding.places().any(|place| place == span));
+        let reason = match annotation {
+            _ if is_explained => return None,
+            Annotation::SyncEnd if !any(&has_moved) => "its children end together already",
+            Annotation::Flex(amount) if amount.is_zero() || any(&has_moved) => return None,
+            Annotation::Flex(_) if !any(&may_move) => "nothing that it names plays with a duration that can change",
+            Annotation::Flex(_) | Annotation::Ripple(true) if !has_demand => {
+                "nothing asks for another length, as `--duration` or `--sync` would"
+            }
+            Annotation::Flex(_) => "what is asked for holds without that",
+            Annotation::Ripple(true) if !any(&has_followed) => "no offset, end or delay in it has anything to follow",
+            _ => return None,
+        };
+        Some(Finding::new(Code::FitNote, span, format!("this moves nothing in {}: {reason}", document.file_name())))
+    };
+    flags.into_iter().filter_map(note).collect()
+}
