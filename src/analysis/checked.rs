@@ -9,7 +9,7 @@ use crate::base::host::Unreadable;
 use crate::base::{Code, Finding, Settings, Source};
 use crate::check::Damage;
 use crate::dialect::{Input, Notation};
-use crate::fit::{self, Failure};
+use crate::fit::{self, Failure, Fitter};
 use crate::parse::annotate::SelectorUse;
 use crate::parse::{Carriers, Loaded, Loader};
 use crate::play::Played;
@@ -97,7 +97,7 @@ impl Checked {
         let is_readable = !findings.iter().any(Finding::is_error);
         findings.extend(check::check(&played, settings.player));
         if feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document) {
-            let fit = fit::probe(&played.document, &played.playback, settings);
+            let fit = Fitter::of(&played, settings).probe();
             findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
             if let Err(Failure::Findings(errors)) = fit.schedule {
                 findings.extend(errors);

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::error::Error;
 use super::steps;
+use crate::fit::Fitter;
 use crate::parse::{Loaded, Loader};
 use crate::play::Unroll;
 use crate::{fit, play, report};
@@ -21,7 +22,9 @@ pub enum GraphFormat {
 pub(super) fn graph(loader: &Loader, path: &Path, format: GraphFormat) -> Result<String, Error> {
     let Loaded { document, scenario, .. } = steps::parse(loader, path)?.loaded;
     let playback = play::play(&document, &scenario, Unroll::FirstCycle);
-    let graph = fit::probe(&document, &playback, loader.settings).graph;
+    let graph = Fitter { document: &document, scenario: &scenario, playback: &playback, settings: loader.settings }
+        .probe()
+        .graph;
     match format {
         GraphFormat::Dot => Ok(report::dot(&document, &graph)),
         GraphFormat::Tension => {

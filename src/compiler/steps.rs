@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
 use crate::fit::graph::Way;
-use crate::fit::{self, Failure, Schedule};
+use crate::fit::{self, Failure, Fitter, Schedule};
 use crate::model::{Move, Setting};
 use crate::parse::{Carriers, Loaded, Loader, xml};
 use crate::play::Unroll;
@@ -93,7 +93,7 @@ pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed) -> Result<Fit
 fn carry_out(
     loader: &Loader,
     parsed: Parsed,
-    Choice { mut schedule, notes, .. }: Choice,
+    Choice { way, mut schedule, notes }: Choice,
 ) -> Result<Result<Fitted, Breach>, Error> {
     let document = &parsed.loaded.document;
     let moves = std::mem::take(&mut schedule.moves);
@@ -106,7 +106,7 @@ fn carry_out(
     if writes_delay {
         analysis.add(loader, check::players::check_written_delays(&analysis.documents[0]));
     }
-    if let Some(id) = schedule.breach(&analysis.documents[0].playback) {
+    if let Some(id) = fit::breach(&schedule, way, &analysis.documents[0]) {
         let element = analysis.documents[0].document.elements.get(id.index());
         return Ok(Err(Breach(element.map_or(original.span(0..0), |element| provenance.trace(element.tag)))));
     }
@@ -129,7 +129,8 @@ fn choose(
     }
     let (playback, cost) =
         (play::play(document, scenario, Unroll::FirstCycle), loader.settings.cost.unwrap_or_default());
-    let Some(fit) = fit::fit(document, &playback, loader.settings, cost, barred) else { return Ok(None) };
+    let fitter = Fitter { document, scenario, playback: &playback, settings: loader.settings };
+    let Some(fit) = fitter.fit(cost, barred) else { return Ok(None) };
     let unmet: Vec<_> =
         fit.graph.unfollowed.into_iter().map(|finding| Finding { code: Code::Infeasible, ..finding }).collect();
     match fit.schedule {

@@ -27,7 +27,7 @@ impl Part<'_> {
             Role::Elastic(setting) => document.subject_of(setting),
             Role::Length(id) | Role::Bounds(id) | Role::Fill(id) | Role::Sync(id) | Role::Total(id) => Some(id),
             Role::Offset(id) | Role::Slack(id) => id,
-            Role::Stretch(id) => Some(id),
+            Role::Stretch(id) | Role::Derived(id) => Some(id),
             Role::Constraint | Role::Order | Role::Wish | Role::Tie => None,
         }
     }
@@ -83,7 +83,7 @@ impl Part<'_> {
         let times = if self.scale > 1 { format!(", {} times", self.scale) } else { String::new() };
         Some(match self.arc.role {
             Role::Slack(Some(_)) if is_tightened => "ends with one of the times in it, and this is the nearest".into(),
-            Role::Slack(_) | Role::Wish | Role::Stretch(_) | Role::Tie => return None,
+            Role::Slack(_) | Role::Wish | Role::Stretch(_) | Role::Derived(_) | Role::Tie => return None,
             Role::Order if self.is_rigid() => return None,
             Role::Order => "events here must stay in their order".into(),
             Role::Fill(_) if self.is_max => "its content must last until it ends".into(),

@@ -1,12 +1,14 @@
 //! The ways to fit a document, tried from the one that keeps most to the one that keeps least.
 
+use std::cell::OnceCell;
+
 use super::graph::{self, Elastic, Hold, Purpose, TemporalGraph, Way};
 use super::schedule::{Failure, Schedule};
 use super::solver::Solver;
 use super::{notes, release};
 use crate::base::Settings;
-use crate::model::{Document, Goal};
-use crate::play::Playback;
+use crate::model::{Document, ElementId, Goal, Scenario};
+use crate::play::{self, Playback, Played, Unroll};
 use crate::tension::Cost;
 
 /// A document's graph under the rules of fitting, with its schedule or its failure.
@@ -22,55 +24,89 @@ impl Fit {
     }
 }
 
-/// Which schedule is wanted.
+/// A document to fit, and how it plays as written.
 #[derive(Clone, Copy)]
-enum Wanted {
-    /// Any will do: the question is whether there is one.
-    Any,
-    Best(Cost),
+pub(crate) struct Fitter<'a> {
+    pub document: &'a Document,
+    pub scenario: &'a Scenario,
+    pub playback: &'a Playback,
+    pub settings: &'a Settings,
+}
+
+impl<'a> Fitter<'a> {
+    pub fn of(Played { document, scenario, playback }: &'a Played, settings: &'a Settings) -> Self {
+        Self { document, scenario, playback, settings }
+    }
+
+    /// The cheapest fit by any way but the `barred` ones, whose schedules did not play as fitted. `None` if none is left.
+    pub fn fit(self, cost: Cost, barred: &[Way]) -> Option<Fit> {
+        let mut ways = ways(self.document, cost);
+        ways.retain(|way| !barred.contains(way));
+        (!ways.is_empty()).then(|| self.climb(&ways, Some(cost)))
+    }
+
+    /// Finds out whether there is a fit.
+    pub fn probe(self) -> Fit {
+        self.climb(&ways(self.document, Cost::Linear), None)
+    }
+
+    /// The first way that meets every demand. If none does, the failure of the one that says most.
+    fn climb(self, ways: &[Way], cost: Option<Cost>) -> Fit {
+        let granted = OnceCell::new();
+        let attempt = |way: Way| match way.grants_conditions {
+            true => Fitter { playback: granted.get_or_init(|| play_granted(self.document, self.scenario)), ..self }
+                .attempt(way, cost),
+            false => self.attempt(way, cost),
+        };
+        let mut kept = attempt(ways[0]);
+        let mut has_spare_filler = kept.graph.has_spare_filler;
+        for &way in &ways[1..] {
+            let is_in_vain = (way.takes_fillers && !has_spare_filler)
+                || (way.grants_conditions && !kept.way.grants_conditions && kept.graph.unfollowed.is_empty());
+            if kept.is_met() || matches!(kept.schedule, Err(Failure::Unsuited(_))) {
+                break;
+            } else if is_in_vain {
+                continue;
+            }
+            let fit = attempt(way);
+            has_spare_filler |= fit.graph.has_spare_filler;
+            let is_last_resort =
+                kept.way.is_thorough && !way.is_thorough && way.grants_conditions == kept.way.grants_conditions;
+            let follows_as_much = fit.graph.unfollowed.is_empty() || !kept.graph.unfollowed.is_empty();
+            if fit.is_met() || (follows_as_much && !is_last_resort) {
+                kept = fit;
+            }
+        }
+        kept
+    }
+
+    /// With no cost, any schedule will do.
+    fn attempt(self, way: Way, cost: Option<Cost>) -> Fit {
+        let Self { document, playback, settings, .. } = self;
+        let mut graph = graph::lower(document, playback, Purpose::Fit(way), settings.grid);
+        let errors: Vec<_> = graph.findings.extract_if(.., |finding| finding.is_error()).collect();
+        let schedule = match cost.filter(|_| graph.unfollowed.is_empty()) {
+            _ if !errors.is_empty() => Err(Failure::Findings(errors)),
+            Some(cost) => self.best(way, cost, &mut graph),
+            None => {
+                release::all(&mut graph);
+                Solver::for_feasibility(document, settings, &graph).solve(&mut graph)
+            }
+        };
+        Fit { way, graph, schedule }
+    }
+
+    fn best(self, way: Way, cost: Cost, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {
+        let released = release::fewest(self.document, self.settings, graph)?;
+        let schedule = Solver::new(self.document, self.settings, cost).solve(graph)?;
+        let notes = notes::of(self, graph, &schedule, way, &released.ties);
+        graph.findings.extend(notes);
+        Ok(Schedule { is_optimal: schedule.is_optimal && released.is_proven, ..schedule })
+    }
 }
 
 pub(crate) fn is_needed(document: &Document) -> bool {
     graph::asks_for_fit(document) || graph::declares_elasticity(document) || graph::declares_ripple(document)
-}
-
-/// The cheapest fit by any way but the `barred` ones, whose schedules did not play as fitted. `None` if none is left.
-pub(crate) fn fit(
-    document: &Document,
-    playback: &Playback,
-    settings: &Settings,
-    cost: Cost,
-    barred: &[Way],
-) -> Option<Fit> {
-    let mut ways = ways(document, cost);
-    ways.retain(|way| !barred.contains(way));
-    (!ways.is_empty()).then(|| climb(document, playback, settings, &ways, Wanted::Best(cost)))
-}
-
-/// Finds out whether there is a fit.
-pub(crate) fn probe(document: &Document, playback: &Playback, settings: &Settings) -> Fit {
-    climb(document, playback, settings, &ways(document, Cost::Linear), Wanted::Any)
-}
-
-/// The first way that meets every demand. If none does, the failure of the one that says most.
-fn climb(document: &Document, playback: &Playback, settings: &Settings, ways: &[Way], wanted: Wanted) -> Fit {
-    let mut kept = attempt(document, playback, settings, ways[0], wanted);
-    let mut has_spare_filler = kept.graph.has_spare_filler;
-    for &way in &ways[1..] {
-        if kept.is_met() || matches!(kept.schedule, Err(Failure::Unsuited(_))) {
-            break;
-        } else if way.takes_fillers && !has_spare_filler {
-            continue;
-        }
-        let fit = attempt(document, playback, settings, way, wanted);
-        has_spare_filler |= fit.graph.has_spare_filler;
-        let is_last_resort = way.elastic == Elastic::Stills && kept.way.elastic == Elastic::Everything;
-        let follows_as_much = fit.graph.unfollowed.is_empty() || !kept.graph.unfollowed.is_empty();
-        if fit.is_met() || (follows_as_much && !is_last_resort) {
-            kept = fit;
-        }
-    }
-    kept
 }
 
 /// The way whose bounds are those that the author knows of.
@@ -78,49 +114,39 @@ pub(crate) fn first_way(document: &Document) -> Way {
     ways(document, Cost::Linear)[0]
 }
 
+fn play_granted(document: &Document, scenario: &Scenario) -> Playback {
+    play::play(document, &scenario.granting_conditions(), Unroll::FirstCycle)
+}
+
+/// The first element that the rewritten document, which plays so, does not play as this way scheduled it.
+pub(crate) fn breach(schedule: &Schedule, way: Way, result: &Played) -> Option<ElementId> {
+    match way.grants_conditions {
+        true => schedule.breach(&play_granted(&result.document, &result.scenario)),
+        false => schedule.breach(&result.playback),
+    }
+}
+
 fn ways(document: &Document, cost: Cost) -> Vec<Way> {
     let declared = Way { counts_values: cost == Cost::Discrete, ..Way::DECLARED };
     let is_wide = document.goals().any(|(_, goal)| matches!(goal, Goal::Share(_)));
-    let holds = |way: Way| [way, Way { hold: Hold::Order, is_wide, ..way }, Way { hold: Hold::Loose, is_wide, ..way }];
+    let holds = |way: Way| {
+        let way = Way { is_thorough: true, ..way };
+        vec![way, Way { hold: Hold::Order, is_wide, ..way }, Way { hold: Hold::Loose, is_wide, ..way }]
+    };
     let (everything, stills) =
-        (holds(Way { elastic: Elastic::Everything, ..declared }), [Way { elastic: Elastic::Stills, ..declared }]);
-    let groups: &[&[Way]] = match () {
-        _ if graph::declares_elasticity(document) || !graph::asks_for_fit(document) => {
-            if graph::declares_ripple(document) { &[&holds(declared)] } else { &[&[declared]] }
-        }
+        (Way { elastic: Elastic::Everything, ..declared }, Way { elastic: Elastic::Stills, ..declared });
+    let is_declared = graph::declares_elasticity(document) || !graph::asks_for_fit(document);
+    let ways = match () {
+        _ if is_declared && graph::declares_ripple(document) => holds(declared),
+        _ if is_declared => vec![declared, Way { is_thorough: true, ..declared }],
         // Prices are those of durations, which stretches know nothing of.
-        _ if graph::declares_prices(document) => &[&stills, &everything],
-        _ => &[&everything, &stills],
+        _ if graph::declares_prices(document) => [vec![stills], holds(everything)].concat(),
+        _ => [holds(everything), vec![everything, stills]].concat(),
     };
     // Slides under a music bed fill their slot themselves if they can.
-    let with_fillers = |way: &Way| [*way, Way { takes_fillers: true, ..*way }];
-    groups.iter().copied().flatten().flat_map(with_fillers).collect()
-}
-
-fn attempt(document: &Document, playback: &Playback, settings: &Settings, way: Way, wanted: Wanted) -> Fit {
-    let mut graph = graph::lower(document, playback, Purpose::Fit(way), settings.grid);
-    let errors: Vec<_> = graph.findings.extract_if(.., |finding| finding.is_error()).collect();
-    let schedule = match wanted {
-        _ if !errors.is_empty() => Err(Failure::Findings(errors)),
-        Wanted::Best(cost) if graph.unfollowed.is_empty() => best(document, settings, way, cost, &mut graph),
-        _ => {
-            release::all(&mut graph);
-            Solver::new(document, settings, Cost::Linear).for_feasibility().solve(&mut graph)
-        }
-    };
-    Fit { way, graph, schedule }
-}
-
-fn best(
-    document: &Document,
-    settings: &Settings,
-    way: Way,
-    cost: Cost,
-    graph: &mut TemporalGraph,
-) -> Result<Schedule, Failure> {
-    let released = release::fewest(document, settings, graph)?;
-    let schedule = Solver::new(document, settings, cost).solve(graph)?;
-    let notes = notes::of(document, graph, &schedule, way, &released.ties, settings.grid);
-    graph.findings.extend(notes);
-    Ok(Schedule { is_optimal: schedule.is_optimal && released.is_proven, ..schedule })
+    let mut ways: Vec<_> = ways.into_iter().flat_map(|way| [way, Way { takes_fillers: true, ..way }]).collect();
+    if document.elements.iter().any(|element| element.timing().condition.is_some()) {
+        ways.extend(ways.clone().into_iter().map(|way| Way { grants_conditions: true, ..way }));
+    }
+    ways
 }

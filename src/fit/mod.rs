@@ -4,6 +4,7 @@ mod choices;
 mod conflict;
 pub(crate) mod graph;
 mod ladder;
+mod mirrors;
 mod notes;
 mod problem;
 mod queries;
@@ -12,8 +13,7 @@ mod schedule;
 mod solver;
 
 use self::graph::{Role, TemporalGraph};
-pub(crate) use self::ladder::{first_way, fit, is_needed, probe};
-use self::problem::value_of;
+pub(crate) use self::ladder::{Fitter, breach, first_way, is_needed};
 pub(crate) use self::queries::{export, feasible_lengths};
 pub(crate) use self::schedule::{Failure, Schedule};
 use self::solver::Solver;
@@ -29,9 +29,9 @@ pub(crate) fn mend(document: &Document, mut graph: TemporalGraph, settings: &Set
         return solver.solve(&mut graph);
     }
     solver.options.method = Method::Auto;
-    let ((units, solution), mut granted) = (solver.dates(&graph)?, 0);
+    let (dates, mut granted) = (solver.dates(&graph)?, 0);
     for index in graph.graph.edge_indices() {
-        let (value, arc) = (value_of(&graph, index, units, &solution.dates).0, &mut graph.graph[index]);
+        let (value, arc) = (dates.value(&graph, index), &mut graph.graph[index]);
         if let Some(wish) = arc
             .preference
             .take_if(|_| arc.role == Role::Wish)

@@ -3,22 +3,26 @@
 use std::collections::BTreeMap;
 
 use super::graph::{self, Elastic, Role, TemporalGraph, Tie, Way};
+use super::ladder::Fitter;
 use super::schedule::Schedule;
-use crate::base::{Code, Finding, Span, Time};
-use crate::model::{Annotation, Document, ElementId, Move, Point};
+use crate::base::{Code, Finding, Span, Time, quoted};
+use crate::model::{Annotation, Document, ElementId, Kind, Move, Point};
 
 pub(super) fn of(
-    document: &Document,
+    fitter: Fitter,
     graph: &TemporalGraph,
     schedule: &Schedule,
     way: Way,
     released: &[Tie],
-    grid: Time,
 ) -> Vec<Finding> {
+    let (document, grid) = (fitter.document, fitter.settings.grid);
     let mut notes: Vec<_> = released.iter().filter_map(|tie| given_up(document, graph, schedule, tie)).collect();
     if way.elastic == Elastic::Stills && !graph::declares_prices(document) && !schedule.moves.is_empty() {
         let message = "the shape cannot be kept here, so only the durations of stills have moved";
         notes.push(Finding::new(Code::FitNote, document[ElementId::ROOT].tag, message));
+    }
+    if way.grants_conditions {
+        notes.extend(granted_conditions(fitter, graph, schedule));
     }
     notes.extend(off_grid(document, graph, &schedule.moves, grid));
     notes.extend(idle_flags(document, graph, &schedule.moves));
@@ -58,6 +62,46 @@ fn given_up(document: &Document, graph: &TemporalGraph, schedule: &Schedule, tie
         lag(before)
     );
     Some(Finding::new(Code::FitNote, tag, message))
+}
+
+/// Says of each `expr` within what was asked about that it was taken to hold, and how long that lasts when it does not.
+fn granted_conditions(
+    Fitter { document, scenario, .. }: Fitter,
+    graph: &TemporalGraph,
+    schedule: &Schedule,
+) -> Vec<Finding> {
+    let length = |id| {
+        Some(
+            schedule.date(Point { element: id, is_end: true })?
+                - schedule.date(Point { element: id, is_end: false })?,
+        )
+    };
+    let note = |id: ElementId| {
+        let span = document[id].timing().condition.filter(|_| scenario.condition(document, id).is_none())?;
+        graph.points[id.index()][0]?;
+        let (name, parent) = (document.name(id), document[id].parent);
+        let asked = graph.totals().find(|&(_, whole)| whole != id && document.contains(whole, id));
+        let is_in_turn = |whole| {
+            document
+                .ancestors(id)
+                .take_while(|&above| document.contains(whole, above))
+                .all(|above| document[above].kind == Kind::Seq)
+        };
+        let lengths = asked
+            .filter(|&(_, whole)| is_in_turn(whole) && document[parent].written_length().is_none())
+            .zip(length(id));
+        let turns = lengths.map_or(String::new(), |((arc, _), own)| {
+            let whole = graph.graph[arc].nearest(graph.written(arc));
+            format!(": that lasts {whole}, and one without it {}", whole - own)
+        });
+        let finding =
+            Finding::new(Code::FitNote, span, format!("the turn in which {name} plays is the one fitted{turns}"));
+        Some(match document.short_name(id) {
+            Some(name) => finding.help(format!("to fit the other, add {}", quoted(&format!("--set '#{name}=false'")))),
+            None => finding,
+        })
+    };
+    document.ids().filter_map(note).collect()
 }
 
 fn off_grid(document: &Document, graph: &TemporalGraph, moves: &[Move], grid: Time) -> Option<Finding> {

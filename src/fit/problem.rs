@@ -101,6 +101,11 @@ impl Units {
         (price * self.factor).round() as i64
     }
 
+    /// The integer for a true cost, rounded down.
+    pub fn integer_cost(self, cost: f64) -> i128 {
+        (cost * self.factor / self.second()) as i128
+    }
+
     /// The true size of an integer cost.
     pub fn real(self, cost: i128) -> f64 {
         cost as f64 / self.factor * self.second()

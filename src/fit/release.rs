@@ -1,7 +1,7 @@
 //! Giving up as little of the shape as a schedule needs.
 
 use super::graph::{Role, TemporalGraph, Tie};
-use super::problem::{probing, value_of};
+use super::problem::probing;
 use super::schedule::Failure;
 use super::solver::Solver;
 use crate::base::{Settings, Time};
@@ -34,10 +34,10 @@ pub(super) fn fewest(document: &Document, settings: &Settings, graph: &mut Tempo
     let mut solver = Solver::new(document, settings, Cost::Discrete);
     solver.options = probing(&solver.options);
     solver.options.cost = Cost::Discrete;
-    let (units, solution) = solver.dates(&weighed).inspect_err(|_| all(graph))?;
+    let dates = solver.dates(&weighed).inspect_err(|_| all(graph))?;
     let mut ties = Vec::new();
     for &tie in &weighed.ties {
-        let (value, arc) = (value_of(&weighed, tie.arc, units, &solution.dates).0, &mut graph.graph[tie.arc]);
+        let (value, arc) = (dates.value(&weighed, tie.arc), &mut graph.graph[tie.arc]);
         match arc
             .preference
             .take()
@@ -50,5 +50,5 @@ pub(super) fn fewest(document: &Document, settings: &Settings, graph: &mut Tempo
             None => ties.push(tie),
         }
     }
-    Ok(Released { ties, is_proven: solution.is_optimal })
+    Ok(Released { ties, is_proven: dates.solution.is_optimal })
 }

@@ -5,10 +5,22 @@ use petgraph::graph::EdgeIndex;
 use super::graph::{Role, Shape, TemporalGraph};
 use super::problem::{Units, probing, value_of};
 use super::schedule::{Failure, Schedule};
-use super::{choices, conflict, graph};
+use super::{choices, conflict, graph, mirrors};
 use crate::base::{Code, Finding, Settings, Time};
 use crate::model::{Document, ElementId, Move};
 use crate::tension::{self, Cost, Error, Method, Problem};
+
+/// The optimiser's answer, and what its integers stand for.
+pub(super) struct Dates {
+    pub units: Units,
+    pub solution: tension::Solution,
+}
+
+impl Dates {
+    pub fn value(&self, graph: &TemporalGraph, arc: EdgeIndex) -> Time {
+        value_of(graph, arc, self.units, &self.solution.dates).0
+    }
+}
 
 pub(super) struct Solver<'a> {
     pub document: &'a Document,
@@ -23,8 +35,12 @@ impl<'a> Solver<'a> {
         Self { document, options, grid: settings.grid.max(Time::from_nanos(1)) }
     }
 
-    pub fn for_feasibility(self) -> Self {
-        Self { options: probing(&self.options), ..self }
+    /// A solver that is content with any schedule of this graph.
+    pub fn for_feasibility(document: &'a Document, settings: &Settings, graph: &TemporalGraph) -> Self {
+        let mut options = probing(&settings.solver);
+        // Mirrors are pinned where the first solve puts them, so that has to be a reasonable place.
+        options.break_ties = !graph.mirrors.is_empty();
+        Self { options, ..Self::new(document, settings, Cost::Linear) }
     }
 
     fn run(&self, problem: &Problem, units: Units) -> Result<tension::Solution, Error> {
@@ -33,10 +49,10 @@ impl<'a> Solver<'a> {
         tension::solve(problem, &options)
     }
 
-    pub fn dates(&self, graph: &TemporalGraph) -> Result<(Units, tension::Solution), Failure> {
+    pub fn dates(&self, graph: &TemporalGraph) -> Result<Dates, Failure> {
         let units = Units::new(graph, self.options.cost, self.grid);
         let root = self.document[ElementId::ROOT].tag;
-        self.run(&units.problem(graph), units).map(|solution| (units, solution)).map_err(|error| match error {
+        self.run(&units.problem(graph), units).map(|solution| Dates { units, solution }).map_err(|error| match error {
             Error::Infeasible(conflict) => {
                 Failure::Findings(vec![conflict::explain(self.document, graph, conflict, self.grid, &self.options)])
             }
@@ -55,14 +71,19 @@ impl<'a> Solver<'a> {
     }
 
     pub fn solve(&self, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {
-        let (mut units, mut solution) = self.dates(graph)?;
-        let (bound, is_optimal) = (units.real(solution.objective - solution.lower_bound), solution.is_optimal);
+        let mut dates = self.dates(graph)?;
+        if !graph.mirrors.is_empty() {
+            dates = mirrors::settle(self, graph, dates)?;
+        }
+        let bound = dates.units.real(dates.solution.objective - dates.solution.lower_bound);
+        let is_optimal = dates.solution.is_optimal;
         if self.options.break_ties && graph.scales.iter().any(|&scale| scale > 1) {
-            (units, solution) = self.round_repeats(graph, units, solution)?;
+            dates = self.round_repeats(graph, dates)?;
         }
         if self.options.break_ties && self.options.cost == Cost::Discrete {
-            (units, solution) = self.even_out(graph, units, solution);
+            dates = self.even_out(graph, dates);
         }
+        let Dates { units, solution } = dates;
         let (mut moves, mut objective, mut granted) = (Vec::new(), 0.0, 0);
         for index in graph.graph.edge_indices() {
             let (arc, to) = (&graph.graph[index], value_of(graph, index, units, &solution.dates).0);
@@ -93,23 +114,23 @@ impl<'a> Solver<'a> {
     }
 
     /// Discrete costs have no reason to move the weightless values evenly. This keeps the others, and does that.
-    fn even_out(&self, graph: &TemporalGraph, units: Units, solution: tension::Solution) -> (Units, tension::Solution) {
+    fn even_out(&self, graph: &TemporalGraph, dates: Dates) -> Dates {
         let is_weightless =
             |arc: &graph::Arc| arc.preference.as_ref().is_some_and(|own| own.follows && own.weight == 0.0);
         if !graph.graph.edge_weights().any(|arc| is_weightless(arc) && matches!(arc.role, Role::Elastic(_))) {
-            return (units, solution);
+            return dates;
         }
         let mut rest = graph.clone();
         for index in graph.graph.edge_indices() {
             if graph.graph[index].preference.is_some()
                 && (!is_weightless(&graph.graph[index]) || graph.scale(index) > 1)
             {
-                rest.graph[index].pin(value_of(graph, index, units, &solution.dates).0);
+                rest.graph[index].pin(dates.value(graph, index));
             }
         }
         let mut options = self.options.clone();
         (options.cost, options.method) = (Cost::Linear, Method::Auto);
-        Self { options, ..*self }.dates(&rest).unwrap_or((units, solution))
+        Self { options, ..*self }.dates(&rest).unwrap_or(dates)
     }
 
     /// A value that counts several times must be a whole number of steps itself. This rounds those values, on the
@@ -117,9 +138,8 @@ impl<'a> Solver<'a> {
     fn round_repeats(
         &self,
         graph: &mut TemporalGraph,
-        units: Units,
-        exact: tension::Solution,
-    ) -> Result<(Units, tension::Solution), Failure> {
+        Dates { units, solution: exact }: Dates,
+    ) -> Result<Dates, Failure> {
         let is_moved = |&index: &EdgeIndex| {
             let arc = &graph.graph[index];
             let value = value_of(graph, index, units, &exact.dates);
@@ -135,7 +155,7 @@ impl<'a> Solver<'a> {
             .collect();
         let values: Vec<_> = moved.iter().map(|&(index, ..)| value_of(graph, index, units, &exact.dates)).collect();
         if values.iter().all(|&(value, is_whole)| is_whole && value.nanos() % self.grid.nanos() == 0) {
-            return Ok((units, exact));
+            return Ok(Dates { units, solution: exact });
         }
         for spared in [0, 1] {
             let mut carried = 0;
@@ -149,7 +169,7 @@ impl<'a> Solver<'a> {
                 (arc.min, arc.max) =
                     if position + spared < moved.len() { (Some(rounded), Some(rounded)) } else { (min, max) };
             }
-            let solved = self.dates(graph).ok().filter(|(units, solution)| {
+            let solved = self.dates(graph).ok().filter(|Dates { units, solution }| {
                 graph.graph.edge_indices().all(|index| {
                     !matches!(graph.graph[index].role, Role::Elastic(_))
                         || value_of(graph, index, *units, &solution.dates).1
@@ -163,7 +183,7 @@ impl<'a> Solver<'a> {
             }
         }
         let Some((&(index, ..), _)) = moved.iter().zip(&values).find(|(_, value)| !value.1) else {
-            return Ok((units, exact));
+            return Ok(Dates { units, solution: exact });
         };
         let message =
             format!("this counts {} times, and the time that it must fill does not divide by that", graph.scale(index));

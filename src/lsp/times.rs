@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::workspace::Snapshot;
 use crate::base::quoted;
 use crate::compiler::steps;
+use crate::fit::Fitter;
 use crate::model::{Document, ElementId};
 use crate::parse::{Carriers, Loader};
 use crate::play::{self, Played, Presence, Silence};
@@ -82,7 +83,7 @@ pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Er
         let mut lines = vec![format!("{}: {written}{}", document.name(id), length(playback))];
         lines.extend(fitted.zip(both.fitted.as_ref()).map(|(fitted, playback)| format!("fitted: {fitted}{}", length(playback))));
         if fit::is_needed(document) {
-            let graph = fit::probe(document, playback, loader.settings).graph;
+            let graph = Fitter::of(&both.written, loader.settings).probe().graph;
             let range = |(min, max): (Time, Option<Time>)| max.map_or(format!("{min} or more"), |max| format!("{min} to {max}"));
             let (declared, feasible) = (graph.ranges().remove(&id), fit::feasible_lengths(&graph, id, loader.settings));
             lines.extend(declared.map(|declared| format!("may last {}", range(declared))));

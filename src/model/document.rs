@@ -9,7 +9,7 @@ use super::element::{Element, Kind};
 use super::identity::{ElementId, Written};
 use super::link::{Action, Link};
 use super::medium::{Length, Medium, PROBE_ERROR};
-use super::timing::{Duration, External};
+use super::timing::{Base, Duration, External, ExternalKind};
 use crate::base::host::Probe;
 use crate::base::{Code, FileId, Source, Span, Time, quoted};
 
@@ -206,6 +206,10 @@ impl Document {
             (None, _) => length?.time()?,
         };
         (!self[id].is_opaque).then(|| (end - clip.start()).max(Time::ZERO))
+    }
+
+    pub fn is_wall_clock(&self, base: Base) -> bool {
+        matches!(base, Base::External(index) if self.externals[index as usize].kind == ExternalKind::WallClock)
     }
 
     pub fn is_flag(&self, span: Span) -> bool {

@@ -14,16 +14,29 @@ pub(crate) struct Scenario {
     pub variables: FxHashMap<Box<str>, Box<str>>,
     /// Elements that play whatever their tests say.
     forced: FxHashSet<ElementId>,
+    /// Each condition that only the player can decide holds, unless a variable says otherwise.
+    grants_conditions: bool,
 }
 
 impl Scenario {
     pub fn new(document: &Document, settings: &[(String, String)]) -> Self {
         let given = settings.iter().map(|(name, value)| (name.as_str().into(), value.as_str().into()));
-        Self { variables: document.variables.iter().cloned().chain(given).collect(), forced: FxHashSet::default() }
+        Self { variables: document.variables.iter().cloned().chain(given).collect(), ..Self::default() }
+    }
+
+    pub fn granting_conditions(&self) -> Self {
+        Self { grants_conditions: true, ..self.clone() }
     }
 
     pub fn value(&self, variable: &str) -> Option<&str> {
         self.variables.get(variable).map(|value| &**value)
+    }
+
+    /// Whether an element's `expr` holds, if it has one and that is settled. The variable `#id` settles it.
+    pub fn condition(&self, document: &Document, id: ElementId) -> Option<bool> {
+        document[id].timing().condition?;
+        let given = document.short_name(id).and_then(|name| self.value(&format!("#{name}")));
+        given.map(|value| value == "true").or(self.grants_conditions.then_some(true))
     }
 
     /// The alternative that a switch plays: the first that passes, or failing that the first that might.
@@ -66,6 +79,7 @@ impl Scenario {
             let (element, parent) = (&document[id], document[id].parent);
             let fails = |test: &Test| test.evaluate(&lookup) == Some(false) && !self.forced.contains(&id);
             skipped[id.index()] |= skipped[parent.index()]
+                || self.condition(document, id) == Some(false)
                 || (document[parent].kind != Kind::Switch && element.timing().test.as_ref().is_some_and(fails));
             if element.kind == Kind::Switch {
                 let chosen = self.choose(document, id, &lookup);

@@ -11,7 +11,7 @@ mod stamp;
 mod trace;
 mod tree;
 
-pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Limit, Plan, Playback, Presence, Silence, Unroll};
+pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Lap, Limit, Plan, Playback, Presence, Silence, Unroll};
 pub(crate) use self::played::{Played, play, play_with_quirk};
 pub(crate) use self::scenarios::other_scenarios;
 pub(crate) use self::stamp::{Anchor, Stamp};

@@ -31,12 +31,26 @@ pub(crate) struct Plan {
     pub begun_by: Option<u16>,
     /// Nothing restarts, pauses or interrupts it.
     pub runs_its_course: bool,
+    /// A loop of syncbases starts it again and again.
+    pub comes_round: bool,
     /// It has no other interval.
     pub is_only: bool,
     /// The viewer may never start it.
     pub is_optional: bool,
+    /// A condition that only the player can decide may rule it out.
+    pub is_conditional: bool,
     /// Its simple duration, if that is a known time.
     pub cycle: Option<Time>,
+}
+
+/// One interval of an element that is restarted, paused, deferred or interrupted, in the same time as its plan.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lap {
+    pub begin: Stamp,
+    pub end: Option<Stamp>,
+    pub begun_by: Option<u16>,
+    /// Each pause, and its end if it has one.
+    pub pauses: Box<[(Stamp, Option<Stamp>)]>,
 }
 
 /// The kind of value that ends something from outside.
@@ -89,6 +103,8 @@ pub(crate) struct Presence {
     /// After cuts by ancestors.
     pub intervals: SmallVec<[Interval; 1]>,
     pub plan: Option<Plan>,
+    /// Empty if the plan says it all. Of a loop of syncbases, only the first.
+    pub laps: Box<[Lap]>,
     pub fate: Option<Box<Fate>>,
     /// It plays more often than is listed.
     pub continues: bool,

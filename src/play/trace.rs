@@ -33,6 +33,11 @@ pub(crate) enum Separation {
 pub(crate) enum Cause {
     /// Its time is an anchor, or is not a plain sum of values.
     Unknown,
+    /// It is where a medium would have begun, had it not been paused from `paused` until the parent.
+    Resumed {
+        origin: RecordId,
+        paused: RecordId,
+    },
     /// It happens with its parent.
     Same,
     After(Separation),

@@ -145,9 +145,9 @@ impl<'a> Builder<'a> {
         setting: Setting,
         Room { min, max, preference }: Room,
         span: Span,
-    ) {
+    ) -> petgraph::graph::EdgeIndex {
         let arc = Arc { role: Role::Elastic(setting), span, min: Some(min), max, preference: Some(preference.into()) };
-        self.graph.graph.add_edge(from, to, arc);
+        self.graph.graph.add_edge(from, to, arc)
     }
 
     /// The node that a value puts after `from`, if all that can move it is the shape.

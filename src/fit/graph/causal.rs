@@ -9,6 +9,7 @@
 //! Moving a time could change which of two events comes first, and so what happens. A medium's end is the true minimum
 //! of its length and its stops; every other race keeps the order that it has.
 
+use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
@@ -17,7 +18,7 @@ use super::lengths::{Cycle, Loops};
 use super::room::Room;
 use super::shape::Outline;
 use super::{Node, Role};
-use crate::base::Time;
+use crate::base::{Ratio, Time};
 use crate::model::{Action, ElementId, Event, Kind, Point, Setting, Transition, Verb};
 use crate::play::{Cause, Race, RecordId, Run, Separation, Trace};
 
@@ -30,6 +31,8 @@ struct Lowering<'b, 'a> {
     /// `None` for what belongs to a later turn of a loop.
     nodes: Vec<Option<Node>>,
     uses: FxHashMap<Separation, u32>,
+    /// The arcs of the elastic values that are used more than once.
+    first_uses: FxHashMap<Separation, (EdgeIndex, Setting)>,
     /// The nodes of area times by where they are measured from: a seek and a mark may be the same value.
     marks: FxHashMap<(Separation, Node), Node>,
 }
@@ -42,8 +45,14 @@ pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Loops {
             *uses.entry(separation).or_default() += 1;
         }
     }
-    let mut lowering =
-        Lowering { builder, trace, nodes: Vec::with_capacity(is_echo.len()), uses, marks: FxHashMap::default() };
+    let mut lowering = Lowering {
+        builder,
+        trace,
+        nodes: Vec::with_capacity(is_echo.len()),
+        uses,
+        first_uses: FxHashMap::default(),
+        marks: FxHashMap::default(),
+    };
     for (index, is_echo) in is_echo.into_iter().enumerate() {
         let node = (!is_echo).then(|| lowering.node(RecordId(index as u32)));
         lowering.nodes.push(node);
@@ -100,6 +109,11 @@ impl Lowering<'_, '_> {
         let time = record.stamp.offset - self.trace.stamp(record.parent).offset;
         match &record.cause {
             Cause::Unknown => self.builder.fresh(),
+            &Cause::Resumed { origin, paused } if self.builder.way.is_thorough => {
+                let [origin, paused, resumed] = [origin, paused, record.parent].map(|record| self.known(record));
+                self.builder.mirrored(origin, (paused, resumed), Ratio::ONE, ElementId::ROOT)
+            }
+            Cause::Resumed { .. } => self.builder.fresh(),
             Cause::Same => self.known(record.parent),
             Cause::After(separation) => {
                 let from = self.known(record.parent);
@@ -121,8 +135,8 @@ impl Lowering<'_, '_> {
 
     fn room(&mut self, separation: Separation, time: Time) -> Option<(Setting, Room)> {
         let document = self.builder.document;
-        // One value cannot be two arcs, since they could then differ.
-        let is_single = self.uses[&separation] == 1;
+        // One value cannot be two arcs that could differ, unless the second mirrors the first.
+        let is_single = self.uses[&separation] == 1 || self.builder.way.is_thorough;
         let area_room = |builder: &Builder, setting, id: ElementId| {
             builder
                 .offset_room(setting, &Declared::of(document, id), Some(time))
@@ -201,8 +215,17 @@ impl Lowering<'_, '_> {
                 document.actions[action as usize].tag,
             ),
         };
+        if let Some(&(original, setting)) = self.first_uses.get(&separation) {
+            let owner = document.subject_of(setting).unwrap_or(ElementId::ROOT);
+            return self.builder.mirror(from, to, original, Ratio::ONE, owner);
+        }
         match self.room(separation, time) {
-            Some((setting, room)) => self.builder.elastic_between(from, to, setting, room, span),
+            Some((setting, room)) => {
+                let arc = self.builder.elastic_between(from, to, setting, room, span);
+                if self.uses[&separation] > 1 {
+                    self.first_uses.insert(separation, (arc, setting));
+                }
+            }
             None => _ = self.builder.arc(from, to, role, span, (Some(time), Some(time))),
         }
     }

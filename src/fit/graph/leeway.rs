@@ -3,9 +3,7 @@
 use super::Elastic;
 use super::declared::{Declared, declares_ripple};
 use crate::base::Time;
-use crate::model::{
-    Base, Demand, Document, Duration, ElementId, ExternalKind, Goal, Kind, Setting, Trigger, Written, is_fixed,
-};
+use crate::model::{Demand, Document, Duration, ElementId, Goal, Kind, Setting, Trigger, Written, is_fixed};
 use crate::play::Playback;
 
 /// What one element may do.
@@ -168,8 +166,8 @@ pub(super) fn written_values(document: &Document, id: ElementId) -> impl Iterato
         (Setting::AreaEnd(id), area.end),
     ];
     let offset = move |trigger: &Written<Trigger>| {
-        let is_date = matches!(trigger.value.base, Base::External(index) if document.externals[index as usize].kind == ExternalKind::WallClock);
-        (!is_date).then_some(Written { value: trigger.value.offset, span: trigger.span })
+        (!document.is_wall_clock(trigger.value.base))
+            .then_some(Written { value: trigger.value.offset, span: trigger.span })
     };
     let begins = (0..).zip(&timing.begin).map(move |(index, trigger)| (Setting::Offset(id, index), offset(trigger)));
     let ends = (0..).zip(&timing.end).map(move |(index, trigger)| (Setting::End(id, index), offset(trigger)));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::demands::TOGETHER;
 use super::{Node, Role};
-use crate::base::{Code, Finding, Span};
+use crate::base::{Code, Finding, Ratio, Span, Time};
 use crate::model::{ElementId, Goal, Point};
 
 /// One cycle of an endless loop, or of what would be one.
@@ -114,7 +114,10 @@ impl Builder<'_> {
             None if first.from == other.from => {
                 _ = self.demand(first.to, other.to, Role::Sync(container), span, TOGETHER)
             }
-            None => self.cannot_follow_cycle(other, span),
+            None => {
+                let original = self.arc(first.from, first.to, Role::Sync(container), span, (Some(Time::ZERO), None));
+                self.mirror(other.from, other.to, original, Ratio::ONE, other.element);
+            }
         }
     }
 

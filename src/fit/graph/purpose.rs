@@ -39,6 +39,10 @@ pub(crate) struct Way {
     pub is_wide: bool,
     /// The cost is that of the values that change, and not that of the time gained or lost.
     pub counts_values: bool,
+    /// Pauses, restarts and values that count more than once are followed too.
+    pub is_thorough: bool,
+    /// The turn is fitted in which every `expr` holds.
+    pub grants_conditions: bool,
     /// A music bed, or something endless beside synchronised zones, is enough to fill its container.
     pub takes_fillers: bool,
 }
@@ -49,6 +53,8 @@ impl Way {
         hold: Hold::Pace,
         is_wide: false,
         counts_values: false,
+        is_thorough: false,
+        grants_conditions: false,
         takes_fillers: false,
     };
 }

@@ -3,7 +3,7 @@
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use crate::base::{Finding, Span, Time};
+use crate::base::{Finding, Ratio, Span, Time};
 use crate::model::{ElementId, Point, Setting};
 
 pub(crate) type Node = NodeIndex;
@@ -39,6 +39,8 @@ pub(crate) enum Role {
     Order,
     /// From one cut of the timeline to the next, at which this element has an event.
     Stretch(ElementId),
+    /// A distance that no one value gives: the playback does, or a [`Mirror`].
+    Derived(ElementId),
     /// An event stays at its cut.
     Tie,
     /// A finding's mend, which is given up only if nothing else will do.
@@ -87,6 +89,14 @@ pub(crate) struct Arc {
     pub preference: Option<Box<Preference>>,
 }
 
+/// An arc that has to last as long as another, or a multiple of that. No tension can say so, and the solver sees to it.
+#[derive(Clone, Copy)]
+pub(crate) struct Mirror {
+    pub image: EdgeIndex,
+    pub original: EdgeIndex,
+    pub factor: Ratio,
+}
+
 /// An arc that holds an event in its place, and that a fit may give up.
 #[derive(Clone, Copy)]
 pub(crate) struct Tie {
@@ -117,6 +127,7 @@ pub(crate) struct TemporalGraph {
     /// For each element, the begin and the end of its first interval.
     pub points: Vec<[Option<Node>; 2]>,
     pub ties: Vec<Tie>,
+    pub mirrors: Vec<Mirror>,
     /// A music bed, or something endless beside synchronised zones, was left out of a fill that it could have met.
     pub has_spare_filler: bool,
     /// Demands that cannot be followed, and so cannot be promised.

@@ -402,7 +402,7 @@ impl Machine<'_> {
             match self.trace.records[record.index()].cause {
                 Cause::After(Separation::Length(id)) => return self.document[id].duration.is_some(),
                 Cause::After(_) => return true,
-                Cause::Unknown => return false,
+                Cause::Unknown | Cause::Resumed { .. } => return false,
                 _ => record = self.trace.records[record.index()].parent,
             }
         }
@@ -449,7 +449,8 @@ impl Machine<'_> {
         if let Some((paused, (origin, area))) = paused.zip(self.live(id).and_then(|live| live.origin)) {
             match self.trace.stamp(paused).since(self.trace.stamp(origin)) {
                 Some(position) => {
-                    let origin = self.record(cause, self.trace.stamp(cause).plus(-position), Cause::Unknown);
+                    let origin =
+                        self.record(cause, self.trace.stamp(cause).plus(-position), Cause::Resumed { origin, paused });
                     if let Some(live) = self.live(id) {
                         live.origin = Some((origin, area));
                     }

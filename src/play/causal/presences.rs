@@ -27,8 +27,10 @@ impl Machine<'_> {
                 end,
                 begun_by: None,
                 runs_its_course: run.pauses.is_empty(),
+                comes_round: false,
                 is_only: true,
                 is_optional: run.branch > 0,
+                is_conditional: false,
                 cycle: None,
             });
             presence.intervals.extend(self.intervals(run, end));

@@ -10,7 +10,7 @@ use super::active::{Ends, Instance, Instances, Local};
 use super::excl::{self, Member};
 use super::moment::Moment;
 use crate::base::{Time, limits, with_stack};
-use crate::model::{Base, Document, Duration, ElementId, EndSync, ExternalKind, Kind, Trigger, Written};
+use crate::model::{Base, Document, Duration, ElementId, EndSync, ExternalKind, Kind, Scenario, Trigger, Written};
 use crate::play::{Anchor, Fault, Silence};
 
 /// A loop is followed for at least this many turns, and then until it is past every written time.
@@ -50,6 +50,7 @@ pub(super) struct Slot {
 
 pub(super) struct Evaluator<'a> {
     pub document: &'a Document,
+    scenario: &'a Scenario,
     pub skipped: Vec<bool>,
     pub slots: Vec<Slot>,
     pub faults: Vec<Fault>,
@@ -63,7 +64,8 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn run(document: &'a Document, skipped: Vec<bool>) -> Self {
+    pub fn run(document: &'a Document, scenario: &'a Scenario) -> Self {
+        let skipped = scenario.skipped(document);
         let mut slots: Vec<_> = document.ids().map(|_| Slot::default()).collect();
         let mut horizon = Time::ZERO;
         for id in document.ids() {
@@ -81,6 +83,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut evaluator = Self {
             document,
+            scenario,
             skipped,
             slots,
             faults: Vec::new(),
@@ -111,6 +114,10 @@ impl<'a> Evaluator<'a> {
             ));
         }
         evaluator
+    }
+
+    pub fn is_conditional(&self, id: ElementId) -> bool {
+        self.document[id].timing().condition.is_some() && self.scenario.condition(self.document, id).is_none()
     }
 
     /// Evaluates everything, and says whether another pass could differ.
@@ -190,7 +197,7 @@ impl<'a> Evaluator<'a> {
         if self.document[element.parent].kind == Kind::Seq {
             locals.truncate(1);
         }
-        if element.timing().condition.is_some() {
+        if self.is_conditional(id) {
             for local in locals.iter_mut().take(1) {
                 make_conditional(id, local);
             }
@@ -225,7 +232,7 @@ impl<'a> Evaluator<'a> {
         let (mut members, mut lists, mut begins) = (Vec::new(), Vec::new(), Vec::new());
         for (index, &child) in children.iter().enumerate() {
             let mut list = self.begins(child);
-            if self.document[child].timing().condition.is_some() {
+            if self.is_conditional(child) {
                 for begin in list.list.iter_mut().filter(|begin| begin.at.time().is_some()) {
                     begin.at = Moment::unknown(Anchor::Begin(child), begin.at.earliest());
                 }
@@ -252,7 +259,7 @@ impl<'a> Evaluator<'a> {
     pub fn base(&mut self, id: ElementId) -> Result<Moment, Silence> {
         let in_sequence = self.document[self.document[id].parent].kind == Kind::Seq;
         let Some(previous) = self.slots[id.index()].previous.filter(|_| in_sequence) else { return Ok(Moment::ZERO) };
-        let is_conditional = self.document[previous].timing().condition.is_some();
+        let is_conditional = self.is_conditional(previous);
         let outcome = self.outcome(previous);
         match (outcome.locals.first(), outcome.silence.as_deref()) {
             // Signage players pass over a child whose turn has not come, so even an endless one may not hold them.
@@ -374,9 +381,10 @@ impl<'a> Evaluator<'a> {
     fn sequence_end(&mut self, id: ElementId) -> Option<Moment> {
         let (document, mut end) = (self.document, Some(Moment::ZERO));
         for child in document.children(id) {
+            let is_conditional = self.is_conditional(child);
             let outcome = self.outcome(child);
             match (outcome.locals.first(), outcome.silence.as_deref()) {
-                (Some(local), _) if document[child].timing().condition.is_some() => {
+                (Some(local), _) if is_conditional => {
                     end = Some(Moment::unknown(Anchor::End(child, 0), local.begin.earliest()))
                 }
                 (Some(local), _) => end = local.end,
@@ -401,7 +409,7 @@ impl<'a> Evaluator<'a> {
                 continue;
             }
             has_children = true;
-            let is_conditional = document[child].timing().condition.is_some();
+            let is_conditional = self.is_conditional(child);
             let outcome = self.outcome(child);
             let end_of = |local: &Local| {
                 if is_conditional {

@@ -27,7 +27,7 @@ use crate::base::Time;
 use crate::model::{Base, Document, ElementId, Scenario, Trigger, Written};
 
 pub(super) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Playback {
-    let evaluator = Evaluator::run(document, scenario.skipped(document));
+    let evaluator = Evaluator::run(document, scenario);
     Playback { presences: place::place(&evaluator, unroll), faults: evaluator.faults, trace: None }
 }
 
@@ -42,7 +42,7 @@ pub(crate) struct Resolved {
 
 /// For each element that is not skipped, its implicit times.
 pub(crate) fn resolve(document: &Document, scenario: &Scenario) -> Vec<Option<Resolved>> {
-    let mut evaluator = Evaluator::run(document, scenario.skipped(document));
+    let mut evaluator = Evaluator::run(document, scenario);
     let offsets = |evaluator: &mut Evaluator, id: ElementId, triggers: &[Written<Trigger>]| {
         let is_timed = |trigger: &Written<Trigger>| matches!(trigger.value.base, Base::Implicit | Base::Element { .. });
         let follows =

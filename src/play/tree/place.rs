@@ -7,7 +7,7 @@ use super::evaluate::Evaluator;
 use super::moment::Moment;
 use crate::base::{Ratio, Time, limits, with_stack};
 use crate::model::{Base, Duration, ElementId, EndSync, ExternalKind, Fill, Kind};
-use crate::play::{Anchor, Cutter, Fate, Interval, Limit, Plan, Presence, Silence, Stamp, Unroll};
+use crate::play::{Anchor, Cutter, Fate, Interval, Lap, Limit, Plan, Presence, Silence, Stamp, Unroll};
 
 /// Beyond the first of each element, so many intervals are listed in all.
 const EXTRA_INTERVALS: usize = 500_000;
@@ -128,6 +128,9 @@ impl<'a> Placer<'a> {
             continues: is_repeated || slot.outcome.continues,
             ..Presence::default()
         };
+        if presence.plan.is_some_and(|plan| !plan.is_only || !plan.runs_its_course || plan.begun_by.is_none()) {
+            presence.laps = self.laps(id, parent_begin.unwrap_or(Stamp::START));
+        }
         let (mut inner, mut inner_repeats, mut fate) = (SmallVec::<[Window; 1]>::new(), false, None);
         // A signal or the wall clock starts an element whatever holds it.
         let stray = [Window::WHOLE];
@@ -199,10 +202,24 @@ impl<'a> Placer<'a> {
             end: local.end.map(|end| window.stamp(end)),
             begun_by: local.begun_by,
             runs_its_course: local.ending != Ending::Interrupted && local.pauses.is_empty(),
+            comes_round: slot.outcome.continues,
             is_only: !slot.outcome.continues && slot.outcome.locals[1..].iter().all(|other| other.is_optional),
             is_optional: local.is_optional,
+            is_conditional: self.evaluator.is_conditional(id),
             cycle: slot.simple.and_then(Moment::time),
         })
+    }
+
+    fn laps(&self, id: ElementId, origin: Stamp) -> Box<[Lap]> {
+        let (outcome, window) = (&self.evaluator.slots[id.index()].outcome, Window { origin, ..Window::WHOLE });
+        let lap = |local: &Local| {
+            let at = |offset: Time| window.stamp(local.begin.plus(offset - local.begin.offset));
+            let pauses = local.pauses.iter().map(|&(from, to)| (at(from), (to < Time::LIMIT.times(4)).then(|| at(to))));
+            let end = local.end.map(|end| window.stamp(end));
+            Lap { begin: window.stamp(local.begin), end, begun_by: local.begun_by, pauses: pauses.collect() }
+        };
+        let later = outcome.locals[1..].iter().filter(|local| !local.is_optional && !outcome.continues);
+        outcome.locals[..1].iter().chain(later).map(lap).collect()
     }
 
     /// What the window leaves of a stretch, if anything. Notes in `fate` the first cut that was not meant.

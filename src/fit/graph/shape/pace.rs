@@ -33,7 +33,7 @@ pub(super) fn spread(builder: &mut Builder, branches: &Branches) {
             Role::Elastic(setting) => {
                 factor_of(document, &paces, setting).map(|factor| preference.written.scaled(factor).rounded(grid))
             }
-            Role::Stretch(id) => paces[id.index()]
+            Role::Stretch(id) | Role::Derived(id) => paces[id.index()]
                 .map(|pace| preference.written.scaled(pace.factor).rounded(grid.min(Time::MILLISECOND))),
             _ => None,
         };

@@ -21,17 +21,22 @@ impl Lowering<'_, '_> {
 
     /// The end of a child as its parent sees it.
     fn member_end(&mut self, child: ElementId) -> Option<Node> {
-        let is_uncertain = self.builder.document[child].timing().condition.is_some() || !self.is_regular(child);
-        if is_uncertain { Some(self.builder.fresh()) } else { self.node(child, Stage::End) }
+        if self.is_conditional(child) || !self.is_followed(child) {
+            return Some(self.builder.fresh());
+        }
+        let Some((_, last)) = self.later_laps(child).pop() else { return self.node(child, Stage::End) };
+        // Laps on different anchors may come in any order.
+        let first = self.node(child, Stage::End)?;
+        last.map(|last| if self.builder.distance(first, last).is_some() { last } else { self.builder.fresh() })
     }
 
     /// The end of a container that has no duration of its own.
     pub(super) fn content(&mut self, id: ElementId, origin: Node, plan: Plan) -> Option<Node> {
         let (element, members) = (&self.builder.document[id], self.members(id));
-        let is_followed = members.iter().all(|&child| self.is_regular(child) && !self.slots[child.index()].is_frozen);
+        let is_followed = members.iter().all(|&child| self.is_followed(child) && !self.slots[child.index()].is_frozen);
         if let Some(cycle) = plan.cycle.filter(|_| !is_followed && !self.content_gives(id)) {
             return Some(self.builder.rigid(origin, cycle, Role::Length(id), element.tag));
-        } else if members.iter().any(|&child| self.builder.playback[child].continues && !self.is_regular(child))
+        } else if members.iter().any(|&child| self.builder.playback[child].continues && !self.is_followed(child))
             && plan.cycle.is_none()
         {
             return None;
@@ -58,7 +63,10 @@ impl Lowering<'_, '_> {
                 Some(self.latest(id, origin, ends))
             }
             EndSync::First if !members.is_empty() => {
-                let ends = members.iter().filter_map(|&child| self.member_end(child)).collect();
+                let first_end = |this: &mut Self, child| {
+                    if this.laps(child).is_empty() { this.member_end(child) } else { this.node(child, Stage::End) }
+                };
+                let ends = members.iter().filter_map(|&child| first_end(self, child)).collect();
                 self.earliest(id, ends)
             }
             _ => {
@@ -126,6 +134,9 @@ impl Lowering<'_, '_> {
         }
         if element.kind == Kind::Excl {
             self.keep_turns(id);
+        }
+        if self.builder.way.is_thorough {
+            self.keep_course(id);
         }
         let is_filled = match self.builder.purpose {
             Purpose::Fit(way) => {

@@ -5,7 +5,7 @@ use crate::base::{Ratio, Time, with_stack};
 use crate::fit::graph::declared::Declared;
 use crate::fit::graph::room::{LIMP, Room};
 use crate::fit::graph::{Node, Role};
-use crate::model::{Base, Count, Duration, Edge, ElementId, EndSync, ExternalKind, Kind, Setting, Trigger, Written};
+use crate::model::{Base, Count, Duration, Edge, ElementId, EndSync, Kind, Setting, Trigger, Written};
 use crate::play::{Anchor, Plan};
 
 impl Lowering<'_, '_> {
@@ -33,7 +33,7 @@ impl Lowering<'_, '_> {
         let in_sequence = document[document[id].parent].kind == Kind::Seq;
         let base = match (document.parent(id), self.slots[id.index()].previous.filter(|_| in_sequence)) {
             (None, _) => None,
-            (_, Some(previous)) if document[previous].timing().condition.is_some() => None,
+            (_, Some(previous)) if self.is_conditional(previous) => None,
             (_, Some(previous)) => self.node(previous, Stage::End),
             (Some(parent), None) => self.node(parent, Stage::Origin),
         };
@@ -42,28 +42,55 @@ impl Lowering<'_, '_> {
     }
 
     fn begin(&mut self, id: ElementId, plan: Plan) -> Node {
-        let (document, base) = (self.builder.document, self.base(id));
-        let (element, timing) = (&document[id], document[id].timing());
-        let Some(index) = plan.begun_by.filter(|_| timing.condition.is_none()) else { return self.builder.fresh() };
-        let trigger = timing.begin.get(usize::from(index));
+        self.base(id);
+        let node = plan.begun_by.filter(|_| !plan.is_conditional).and_then(|index| self.trigger(id, index));
+        let is_astray = |&node: &Node| self.builder.way.is_thorough && !self.is_as_played(id, node, plan);
+        node.filter(|node| !is_astray(node)).unwrap_or_else(|| self.placed(id, plan.begin, None))
+    }
+
+    /// Whether a begin has the date that the playback gives it, as far as that can be told.
+    fn is_as_played(&self, id: ElementId, begin: Node, plan: Plan) -> bool {
+        let parent = self.builder.document[id].parent;
+        let Memo::Done(Some(origin)) = self.slots[parent.index()].stages[Stage::Origin as usize] else { return true };
+        let played = self.plan(parent).and_then(|parent| plan.begin.since(parent.begin));
+        played.is_none() || self.builder.own_distance(origin, begin) == played
+    }
+
+    /// The node at which this entry of `begin` first tells the element to begin.
+    pub fn trigger(&mut self, id: ElementId, index: u16) -> Option<Node> {
+        if self.builder.playback[id].laps.is_empty() {
+            return self.lower_trigger(id, index);
+        } else if let Some(&known) = self.triggers.get(&(id, index)) {
+            return known;
+        }
+        self.triggers.insert((id, index), None);
+        let node = self.lower_trigger(id, index);
+        self.triggers.insert((id, index), node);
+        node
+    }
+
+    fn lower_trigger(&mut self, id: ElementId, index: u16) -> Option<Node> {
+        let (document, element) = (self.builder.document, &self.builder.document[id]);
+        let trigger = element.timing().begin.get(usize::from(index));
         let from = match trigger.map_or(Base::Implicit, |trigger| trigger.value.base) {
-            Base::Implicit => base,
+            Base::Implicit => self.slots[id.index()].base?,
             Base::External(external) => self.builder.origin(Anchor::External(external), element.parent),
-            Base::Element { id: source, edge, .. } => {
-                self.syncbase(source, edge, id).unwrap_or_else(|| self.builder.fresh())
-            }
-            Base::Indefinite | Base::Missing => self.builder.fresh(),
+            Base::Element { id: source, edge, .. } => match self.syncbase(source, edge, id) {
+                None if self.builder.way.is_thorough => return None,
+                heard => heard.unwrap_or_else(|| self.builder.fresh()),
+            },
+            Base::Indefinite | Base::Missing => return None,
         };
         if trigger.is_none() && element.annotations.is_empty() {
-            return from;
+            return Some(from);
         }
         let (setting, span) = (Setting::Offset(id, index.into()), trigger.map_or(element.tag, |trigger| trigger.span));
-        let takes_offset = trigger.is_none_or(|trigger| !matches!(trigger.value.base, Base::External(index) if document.externals[index as usize].kind == ExternalKind::WallClock));
+        let takes_offset = trigger.is_none_or(|trigger| !document.is_wall_clock(trigger.value.base));
         let written = trigger.map(|trigger| trigger.value.offset);
-        match self.builder.offset_room(setting, &Declared::of(document, id), written).filter(|_| takes_offset) {
+        Some(match self.builder.offset_room(setting, &Declared::of(document, id), written).filter(|_| takes_offset) {
             Some(room) => self.builder.elastic(from, setting, room, span),
             None => self.builder.rigid(from, written.unwrap_or_default(), Role::Offset(Some(id)), span),
-        }
+        })
     }
 
     /// The node of `source`'s edge as `listener` hears it, if that is one node.
@@ -130,10 +157,11 @@ impl Lowering<'_, '_> {
             .map(|length| length.span)
             .or(element.clip().end.map(|end| end.span))
             .unwrap_or(element.tag);
-        let is_followed = !element.timing().warps_time()
-            && (!element.timing().replays()
-                || self.scaling(id).is_some()
-                || element.timing().repeat_count.is_none_or(|count| count.value == Count::Indefinite));
+        let is_followed = self.builder.way.is_thorough
+            || !element.timing().warps_time()
+                && (!element.timing().replays()
+                    || self.scaling(id).is_some()
+                    || element.timing().repeat_count.is_none_or(|count| count.value == Count::Indefinite));
         match (is_followed.then(|| self.builder.length_room(id, written)).flatten(), written) {
             (Some(room), _) => self.builder.elastic(from, Setting::Length(id), room, span),
             (None, Some(written)) => self.builder.rigid(from, written, Role::Length(id), span),
@@ -204,6 +232,10 @@ impl Lowering<'_, '_> {
                     self.builder.arc(simple, end, Role::Order, span, crate::fit::graph::demands::TOGETHER);
                     end
                 }
+                _ if self.builder.way.is_thorough && self.slots[id.index()].holds_elastic => {
+                    let factor = count.times(slowness).times(Ratio::new(1 + u64::from(timing.auto_reverses), 1));
+                    self.builder.mirrored(begin, (origin, simple), factor, id)
+                }
                 (_, Some(cycle)) if !self.content_gives(id) || element.duration.is_some() => {
                     let length = cycle.times(1 + i64::from(timing.auto_reverses)).scaled(count).scaled(slowness);
                     self.builder.rigid(begin, length, Role::Length(id), span)
@@ -228,10 +260,20 @@ impl Lowering<'_, '_> {
     fn end(&mut self, id: ElementId, plan: Plan) -> Option<Node> {
         let (document, begin) = (self.builder.document, self.node(id, Stage::Begin)?);
         let (timing, mut end) = (document[id].timing(), self.repeated(id, plan, begin));
+        let first_lap = self.laps(id).first();
+        if first_lap.is_some() {
+            self.course(id).undisturbed_end = end;
+        }
         if !plan.runs_its_course {
-            return plan.end.map(|_| self.builder.fresh());
+            let Some(lap) = first_lap else { return plan.end.map(|_| self.builder.fresh()) };
+            let triggered = self.triggered_ends(id, begin, end.is_some());
+            self.course(id).events.extend(triggered);
+            return self.lap_end(id, lap, begin, end);
         } else if !timing.end.is_empty() {
             let triggered = self.triggered_ends(id, begin, end.is_some());
+            if first_lap.is_some() {
+                self.course(id).events.extend(&triggered);
+            }
             end = self.earliest(id, end.into_iter().chain(triggered).collect());
         }
         if timing.min.or(timing.max).is_some() {
@@ -250,7 +292,12 @@ impl Lowering<'_, '_> {
             });
             end = self.earliest(id, end.into_iter().chain(most).collect());
         }
-        plan.end.map(|_| end.unwrap_or_else(|| self.builder.fresh()))
+        let played = plan.end?;
+        let is_astray = |&end: &Node| {
+            let length = played.since(plan.begin).filter(|_| self.builder.way.is_thorough);
+            length.is_some() && self.builder.own_distance(begin, end).is_none()
+        };
+        Some(end.filter(|end| !is_astray(end)).unwrap_or_else(|| self.placed(id, played, Some(begin))))
     }
 
     /// The nodes of the entries of `end` that can end the first interval.
@@ -281,16 +328,14 @@ impl Lowering<'_, '_> {
                         {
                             let heard = self
                                 .syncbase(source, edge, id)
-                                .filter(|_| self.is_regular(source))
+                                .filter(|_| self.is_regular(source) || self.laps(source).len() == 1)
                                 .unwrap_or_else(|| self.builder.fresh());
                             Some(self.builder.following(heard, setting, offset, Role::Offset(Some(id))))
                         }
                         _ => None,
                     }
                 }
-                Base::External(index) if document.externals[index as usize].kind == ExternalKind::WallClock => {
-                    Some(self.builder.fresh())
-                }
+                _ if document.is_wall_clock(source) => Some(self.builder.fresh()),
                 _ => None,
             };
             if element.timing().end_offset().is_some() {

@@ -1,5 +1,8 @@
 //! The state of lowering a tree, and the survey of what can move in it.
 
+use rustc_hash::FxHashMap;
+
+use super::laps::Course;
 use crate::fit::graph::builder::Builder;
 use crate::fit::graph::declared::is_declared_elastic;
 use crate::fit::graph::temporal::Node;
@@ -48,6 +51,9 @@ pub(super) struct Lowering<'b, 'a> {
     pub builder: &'b mut Builder<'a>,
     pub slots: Vec<Slot>,
     pub holds_endpoint: Vec<bool>,
+    pub courses: FxHashMap<ElementId, Course>,
+    /// The nodes of the entries of `begin`, for the elements that have laps or loop.
+    pub triggers: FxHashMap<(ElementId, u16), Option<Node>>,
 }
 
 impl Lowering<'_, '_> {
@@ -59,16 +65,25 @@ impl Lowering<'_, '_> {
         self.plan(id).is_some_and(|plan| plan.is_only && plan.runs_its_course)
     }
 
+    pub fn is_conditional(&self, id: ElementId) -> bool {
+        self.plan(id).is_some_and(|plan| plan.is_conditional)
+    }
+
+    /// Whether the end of its last interval is known from its values.
+    pub fn is_followed(&self, id: ElementId) -> bool {
+        self.is_regular(id) || (!self.laps(id).is_empty() && self.plan(id).is_some_and(|plan| !plan.comes_round))
+    }
+
     /// Works out what can move, and what that lets change.
     pub fn survey(&mut self) {
         let document = self.builder.document;
         for id in document.ids() {
             let (element, timing, mut previous) = (&document[id], document[id].timing(), None);
             let is_fractional = matches!(timing.repeat_count.map(|count| count.value), Some(Count::Times(count)) if count.whole().is_none());
+            let is_distorted = timing.warps_time() || (is_fractional && element.duration.is_none());
             let freezes = self.slots[id.index()].is_frozen
-                || timing.warps_time()
                 || element.is_opaque
-                || (is_fractional && element.duration.is_none());
+                || (is_distorted && !self.builder.way.is_thorough);
             for child in document.children(id) {
                 self.slots[child.index()].is_frozen = freezes;
                 if self.plan(child).is_some() {

@@ -13,10 +13,13 @@
 
 mod content;
 mod events;
+mod laps;
 mod loops;
 mod lowering;
 mod outlines;
 mod wishes;
+
+use rustc_hash::FxHashMap;
 
 use self::lowering::{Lowering, Slot, Stage};
 use crate::fit::graph::builder::Builder;
@@ -30,7 +33,9 @@ pub(super) fn lower(builder: &mut Builder) -> Loops {
         is_endpoint[parent.index()] = true;
     }
     let slots = vec![Slot::default(); document.elements.len()];
-    let mut lowering = Lowering { builder, slots, holds_endpoint: document.holds(|id| is_endpoint[id.index()]) };
+    let holds_endpoint = document.holds(|id| is_endpoint[id.index()]);
+    let mut lowering =
+        Lowering { builder, slots, holds_endpoint, courses: FxHashMap::default(), triggers: FxHashMap::default() };
     lowering.survey();
     for id in document.ids() {
         lowering.builder.graph.points[id.index()] = [Stage::Begin, Stage::End].map(|stage| lowering.node(id, stage));

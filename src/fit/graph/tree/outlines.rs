@@ -14,7 +14,9 @@ impl Lowering<'_, '_> {
         let [origin, simple, end] = [Stage::Origin, Stage::Simple, Stage::End].map(|stage| self.node(id, stage));
         let content = match () {
             _ if self.slots[id.index()].is_filled => Content::Filling,
-            _ if timing.warps_time() => Content::OwnClock,
+            _ if timing.warps_time() || self.laps(id).first().is_some_and(|lap| !lap.pauses.is_empty()) => {
+                Content::OwnClock
+            }
             _ => Content::Along,
         };
         let cuts_each_turn = !element.kind.is_container()
@@ -37,7 +39,7 @@ impl Lowering<'_, '_> {
             has_implicit_end: !cuts_each_turn && !has_own_end && !self.builder.leeway[id].shares,
             content,
             starter,
-            later: Vec::new(),
+            later: self.later_events(id),
         }
     }
 
