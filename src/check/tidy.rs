@@ -23,8 +23,8 @@ pub(crate) fn tidy(findings: &mut Vec<Finding>, ignored: &[Code], silenced: &[Si
         if is_unwanted && finding.code != Code::XmlSyntax {
             return false;
         }
-        // A player can depart in several ways at one place.
-        let detail = (finding.code == Code::PlayerDiffers).then(|| finding.message.clone());
+        // A player can depart in several ways at one place, and a fit can do several things there.
+        let detail = matches!(finding.code, Code::PlayerDiffers | Code::FitNote).then(|| finding.message.clone());
         seen.insert((finding.code, finding.span, detail))
     });
 }

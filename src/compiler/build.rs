@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::error::Error;
-use super::explicit;
 use super::steps::{self, Fitted};
+use super::{explicit, widening};
 use crate::base::Finding;
 use crate::parse::Loader;
 use crate::report::{Report, Summary};
@@ -36,7 +36,8 @@ impl Built {
 pub(super) fn build(loader: &Loader, path: &Path) -> Result<Built, Error> {
     let mut parsed = steps::parse(loader, path)?;
     let selectors = std::mem::take(&mut parsed.loaded.selectors);
-    let Fitted { mut analysis, mut summary } = steps::fit_and_rewrite(loader, parsed)?;
+    let Fitted { mut analysis, mut summary } =
+        steps::fit_and_rewrite(loader, parsed, &|document, graph| widening::advise(loader, path, document, graph))?;
     if analysis.findings.iter().any(Finding::is_error) {
         return Err(Error::rejection(loader, analysis.findings));
     }

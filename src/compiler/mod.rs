@@ -8,6 +8,7 @@ mod fixed;
 mod graph;
 pub(crate) mod steps;
 mod timeline;
+mod widening;
 
 pub use self::build::Built;
 pub use self::error::Error;

@@ -7,9 +7,9 @@ use super::error::Error;
 use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
-use crate::fit::graph::Way;
+use crate::fit::graph::{TemporalGraph, Way};
 use crate::fit::{self, Failure, Fitter, Schedule};
-use crate::model::{Move, Setting};
+use crate::model::{Document, Move, Setting};
 use crate::parse::{Carriers, Loaded, Loader, xml};
 use crate::play::Unroll;
 use crate::report::{Change, Summary};
@@ -34,6 +34,9 @@ struct Choice {
     schedule: Schedule,
     notes: Vec<Finding>,
 }
+
+/// Gives more help on a refusal, from the document and the graph that has no schedule.
+pub(crate) type Advise<'a> = &'a dyn Fn(&Document, &TemporalGraph) -> Option<String>;
 
 /// The start tag of the first element that does not play as it was fitted.
 struct Breach(Span);
@@ -67,11 +70,11 @@ fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Par
 }
 
 /// Steps 2 to 4. If a schedule does not play as it was fitted, the next way to fit is tried.
-pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed) -> Result<Fitted, Error> {
+pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed, advise: Advise) -> Result<Fitted, Error> {
     let source = parsed.loaded.document.source.clone();
     let (mut barred, mut first_breach) = (Vec::new(), None);
     loop {
-        let choice = match (choose(loader, &parsed.loaded, &barred), first_breach) {
+        let choice = match (choose(loader, &parsed.loaded, &barred, advise), first_breach) {
             (Ok(Some(choice)), _) => choice,
             (Err(error), None) => return Err(error),
             (_, place) => {
@@ -123,6 +126,7 @@ fn choose(
     loader: &Loader,
     Loaded { document, scenario, .. }: &Loaded,
     barred: &[Way],
+    advise: Advise,
 ) -> Result<Option<Choice>, Error> {
     if !fit::is_needed(document) {
         return Ok(Some(Choice { way: Way::DECLARED, schedule: Schedule::unchanged(), notes: Vec::new() }));
@@ -130,12 +134,22 @@ fn choose(
     let (playback, cost) =
         (play::play(document, scenario, Unroll::FirstCycle), loader.settings.cost.unwrap_or_default());
     let fitter = Fitter { document, scenario, playback: &playback, settings: loader.settings };
-    let Some(fit) = fitter.fit(cost, barred) else { return Ok(None) };
-    let unmet: Vec<_> =
-        fit.graph.unfollowed.into_iter().map(|finding| Finding { code: Code::Infeasible, ..finding }).collect();
+    let Some(mut fit) = fitter.fit(cost, barred) else { return Ok(None) };
+    let unmet: Vec<_> = std::mem::take(&mut fit.graph.unfollowed)
+        .into_iter()
+        .map(|finding| Finding { code: Code::Infeasible, ..finding })
+        .collect();
     match fit.schedule {
-        Err(Failure::Unsuited(error)) => Err(Error::Solver(error)),
-        Err(Failure::Findings(findings)) => Err(Error::rejection(loader, [unmet, findings].concat())),
+        Err(Failure::Unsolved(error)) => Err(Error::Solver(error)),
+        Err(Failure::Findings(mut findings)) => {
+            let refusal = findings.iter_mut().find(|finding| finding.code == Code::Infeasible && unmet.is_empty());
+            if let Some((help, advice)) =
+                refusal.and_then(|refusal| Some((refusal.help.as_mut()?, advise(document, &fit.graph)?)))
+            {
+                *help += &format!("; {advice}");
+            }
+            Err(Error::rejection(loader, [unmet, findings].concat()))
+        }
         Ok(schedule) if unmet.is_empty() => Ok(Some(Choice { way: fit.way, schedule, notes: fit.graph.findings })),
         Ok(_) => Err(Error::rejection(loader, unmet)),
     }

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::graph::{self, Elastic, Hold, Purpose, TemporalGraph, Way};
 use super::schedule::{Failure, Schedule};
 use super::solver::Solver;
-use super::{notes, release};
+use super::{notes, refusal, release};
 use crate::base::Settings;
 use crate::model::{Document, ElementId, Goal, Scenario};
 use crate::play::{self, Playback, Played, Unroll};
@@ -63,7 +63,9 @@ impl<'a> Fitter<'a> {
         for &way in &ways[1..] {
             let is_in_vain = (way.takes_fillers && !has_spare_filler)
                 || (way.grants_conditions && !kept.way.grants_conditions && kept.graph.unfollowed.is_empty());
-            if kept.is_met() || matches!(kept.schedule, Err(Failure::Unsuited(_))) {
+            if kept.is_met()
+                || matches!(&kept.schedule, Err(Failure::Unsolved(error)) if !refusal::is_about_document(error))
+            {
                 break;
             } else if is_in_vain {
                 continue;
@@ -77,7 +79,9 @@ impl<'a> Fitter<'a> {
                 kept = fit;
             }
         }
-        kept
+        let schedule =
+            kept.schedule.map_err(|failure| refusal::explain(self.document, self.settings, &kept.graph, failure));
+        Fit { schedule, ..kept }
     }
 
     /// With no cost, any schedule will do.
@@ -90,15 +94,15 @@ impl<'a> Fitter<'a> {
             Some(cost) => self.best(way, cost, &mut graph),
             None => {
                 release::all(&mut graph);
-                Solver::for_feasibility(document, settings, &graph).solve(&mut graph)
+                Solver::for_feasibility(settings, &graph).solve(&mut graph)
             }
         };
         Fit { way, graph, schedule }
     }
 
     fn best(self, way: Way, cost: Cost, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {
-        let released = release::fewest(self.document, self.settings, graph)?;
-        let schedule = Solver::new(self.document, self.settings, cost).solve(graph)?;
+        let released = release::fewest(self.settings, graph)?;
+        let schedule = Solver::new(self.settings, cost).solve(graph)?;
         let notes = notes::of(self, graph, &schedule, way, &released.ties);
         graph.findings.extend(notes);
         Ok(Schedule { is_optimal: schedule.is_optimal && released.is_proven, ..schedule })
@@ -137,7 +141,9 @@ fn ways(document: &Document, cost: Cost) -> Vec<Way> {
         (Way { elastic: Elastic::Everything, ..declared }, Way { elastic: Elastic::Stills, ..declared });
     let is_declared = graph::declares_elasticity(document) || !graph::asks_for_fit(document);
     let ways = match () {
-        _ if is_declared && graph::declares_ripple(document) => holds(declared),
+        _ if is_declared && graph::declares_ripple(document) => {
+            [Hold::Pace, Hold::Loose].map(|hold| Way { hold, is_thorough: true, ..declared }).into()
+        }
         _ if is_declared => vec![declared, Way { is_thorough: true, ..declared }],
         // Prices are those of durations, which stretches know nothing of.
         _ if graph::declares_prices(document) => [vec![stills], holds(everything)].concat(),

@@ -1,13 +1,12 @@
 //! Step 3, fit: the cheapest schedule of a temporal graph, or the reason why it has none.
 
-mod choices;
-mod conflict;
 pub(crate) mod graph;
 mod ladder;
 mod mirrors;
 mod notes;
 mod problem;
 mod queries;
+mod refusal;
 mod release;
 mod schedule;
 mod solver;
@@ -18,13 +17,12 @@ pub(crate) use self::queries::{export, feasible_lengths};
 pub(crate) use self::schedule::{Failure, Schedule};
 use self::solver::Solver;
 use crate::base::Settings;
-use crate::model::Document;
 use crate::tension::{Cost, Method};
 
 /// The fewest changes that grant the most wishes, or the cheapest that grant the same under another cost.
-pub(crate) fn mend(document: &Document, mut graph: TemporalGraph, settings: &Settings) -> Result<Schedule, Failure> {
+pub(crate) fn mend(mut graph: TemporalGraph, settings: &Settings) -> Result<Schedule, Failure> {
     let cost = settings.cost.unwrap_or(Cost::Discrete);
-    let mut solver = Solver::new(document, settings, Cost::Discrete);
+    let mut solver = Solver::new(settings, Cost::Discrete);
     if cost == Cost::Discrete {
         return solver.solve(&mut graph);
     }
@@ -41,5 +39,5 @@ pub(crate) fn mend(document: &Document, mut graph: TemporalGraph, settings: &Set
             granted += 1;
         }
     }
-    Ok(Schedule { granted, ..Solver::new(document, settings, cost).solve(&mut graph)? })
+    Ok(Schedule { granted, ..Solver::new(settings, cost).solve(&mut graph)? })
 }

@@ -116,7 +116,7 @@ fn off_grid(document: &Document, graph: &TemporalGraph, moves: &[Move], grid: Ti
     let finding = Finding::new(Code::FitNote, span, message);
     let finding =
         strays.take(8).fold(finding, |finding, (moved, span)| finding.label(span, format!("so is {}", moved.to)));
-    Some(finding.help("ask for a range of lengths, such as `--duration 59s..61s`, or use a finer grid"))
+    Some(finding.help("allow a range of lengths, or use a finer grid"))
 }
 
 fn idle_flags(document: &Document, graph: &TemporalGraph, moves: &[Move]) -> Vec<Finding> {

@@ -1,6 +1,6 @@
 //! Questions about a temporal graph, other than its best schedule.
 
-use super::graph::TemporalGraph;
+use super::graph::{Node, TemporalGraph};
 use super::problem::Units;
 use crate::base::{Settings, Time};
 use crate::model::ElementId;
@@ -31,15 +31,26 @@ pub(crate) fn feasible_lengths(
     id: ElementId,
     settings: &Settings,
 ) -> Option<(Time, Option<Time>)> {
-    /// A length that can reach this can reach any.
-    const FAR: Time = Time::from_millis(1000 * 3600 * 24 * 7);
     let [begin, end] = graph.points[id.index()];
     let (begin, end) = begin.zip(end).filter(|&(begin, end)| graph.graph[begin].frame == graph.graph[end].frame)?;
+    distances(graph, begin, end, settings)
+}
+
+/// The same for the distance between two nodes of one frame.
+pub(super) fn distances(
+    graph: &TemporalGraph,
+    begin: Node,
+    end: Node,
+    settings: &Settings,
+) -> Option<(Time, Option<Time>)> {
+    /// A length that can grow by this much can reach any.
+    const FAR: Time = Time::from_hours(24 * 7);
     let (units, scale) =
         (Units::new(graph, Cost::Linear, settings.grid), graph.scales[graph.graph[begin].frame as usize]);
     let bounds =
         units.varied_problem(graph, |_, arc| tension::Arc::new(arc.tail(), arc.head(), arc.bounds().0, arc.bounds().1));
-    let far = units.ticks(FAR, scale);
+    let written = graph.graph[end].written - graph.graph[begin].written;
+    let far = units.ticks(FAR, scale) + units.ticks(written.times(4), 1);
     let mut options = settings.solver.clone();
     (options.cost, options.method) = (Cost::Linear, Method::Auto);
     let nearest = |ideal: i64| {

@@ -5,7 +5,6 @@ use super::problem::probing;
 use super::schedule::Failure;
 use super::solver::Solver;
 use crate::base::{Settings, Time};
-use crate::model::Document;
 use crate::tension::Cost;
 
 pub(super) struct Released {
@@ -22,7 +21,7 @@ pub(super) fn all(graph: &mut TemporalGraph) {
 }
 
 /// Finds the lightest set of ties without which there is a schedule, and makes all the others hold.
-pub(super) fn fewest(document: &Document, settings: &Settings, graph: &mut TemporalGraph) -> Result<Released, Failure> {
+pub(super) fn fewest(settings: &Settings, graph: &mut TemporalGraph) -> Result<Released, Failure> {
     if graph.ties.is_empty() {
         return Ok(Released { ties: Vec::new(), is_proven: true });
     }
@@ -31,7 +30,7 @@ pub(super) fn fewest(document: &Document, settings: &Settings, graph: &mut Tempo
         arc.preference.take_if(|preference| preference.choices.is_none());
         arc.preference.iter_mut().for_each(|preference| preference.weight = 0.0);
     }
-    let mut solver = Solver::new(document, settings, Cost::Discrete);
+    let mut solver = Solver::new(settings, Cost::Discrete);
     solver.options = probing(&solver.options);
     solver.options.cost = Cost::Discrete;
     let dates = solver.dates(&weighed).inspect_err(|_| all(graph))?;

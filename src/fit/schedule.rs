@@ -9,8 +9,8 @@ use crate::tension::Error;
 pub(crate) enum Failure {
     /// Errors in the document.
     Findings(Vec<Finding>),
-    /// The method that was asked for cannot do it.
-    Unsuited(Error),
+    /// The optimiser gave none. Once a fit is over, that is only because the method that was asked for cannot do it.
+    Unsolved(Error),
 }
 
 /// A date for every event of a graph.

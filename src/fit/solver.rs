@@ -5,9 +5,9 @@ use petgraph::graph::EdgeIndex;
 use super::graph::{Role, Shape, TemporalGraph};
 use super::problem::{Units, probing, value_of};
 use super::schedule::{Failure, Schedule};
-use super::{choices, conflict, graph, mirrors};
+use super::{graph, mirrors};
 use crate::base::{Code, Finding, Settings, Time};
-use crate::model::{Document, ElementId, Move};
+use crate::model::Move;
 use crate::tension::{self, Cost, Error, Method, Problem};
 
 /// The optimiser's answer, and what its integers stand for.
@@ -22,25 +22,24 @@ impl Dates {
     }
 }
 
-pub(super) struct Solver<'a> {
-    pub document: &'a Document,
+pub(super) struct Solver {
     pub options: tension::Options,
     pub grid: Time,
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(document: &'a Document, settings: &Settings, cost: Cost) -> Self {
+impl Solver {
+    pub fn new(settings: &Settings, cost: Cost) -> Self {
         let mut options = settings.solver.clone();
         (options.cost, options.break_ties) = (cost, true);
-        Self { document, options, grid: settings.grid.max(Time::from_nanos(1)) }
+        Self { options, grid: settings.grid.max(Time::from_nanos(1)) }
     }
 
     /// A solver that is content with any schedule of this graph.
-    pub fn for_feasibility(document: &'a Document, settings: &Settings, graph: &TemporalGraph) -> Self {
+    pub fn for_feasibility(settings: &Settings, graph: &TemporalGraph) -> Self {
         let mut options = probing(&settings.solver);
         // Mirrors are pinned where the first solve puts them, so that has to be a reasonable place.
         options.break_ties = !graph.mirrors.is_empty();
-        Self { options, ..Self::new(document, settings, Cost::Linear) }
+        Self { options, ..Self::new(settings, Cost::Linear) }
     }
 
     fn run(&self, problem: &Problem, units: Units) -> Result<tension::Solution, Error> {
@@ -51,23 +50,8 @@ impl<'a> Solver<'a> {
 
     pub fn dates(&self, graph: &TemporalGraph) -> Result<Dates, Failure> {
         let units = Units::new(graph, self.options.cost, self.grid);
-        let root = self.document[ElementId::ROOT].tag;
-        self.run(&units.problem(graph), units).map(|solution| Dates { units, solution }).map_err(|error| match error {
-            Error::Infeasible(conflict) => {
-                Failure::Findings(vec![conflict::explain(self.document, graph, conflict, self.grid, &self.options)])
-            }
-            Error::NoChoiceFits(arcs) => {
-                Failure::Findings(vec![choices::explain(self.document, graph, &arcs, self.grid, &self.options)])
-            }
-            Error::Overflow => {
-                let finding =
-                    Finding::new(Code::Infeasible, root, "the times or costs are too large to be fitted exactly");
-                Failure::Findings(vec![
-                    finding.help("use fewer decimals in times and costs, or give open bounds a value"),
-                ])
-            }
-            other => Failure::Unsuited(other),
-        })
+        let solution = self.run(&units.problem(graph), units).map_err(Failure::Unsolved)?;
+        Ok(Dates { units, solution })
     }
 
     pub fn solve(&self, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {

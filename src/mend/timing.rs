@@ -165,8 +165,7 @@ impl Search<'_> {
         self.tries = self.tries.checked_sub(1)?;
         let (document, settings) = (&self.played.document, self.loader.settings);
         let purpose = Purpose::Mend { causes: self.causes, locked, covers, uncovered, enforces: self.enforces };
-        let schedule =
-            fit::mend(document, graph::lower(document, self.playback, purpose, settings.grid), settings).ok()?;
+        let schedule = fit::mend(graph::lower(document, self.playback, purpose, settings.grid), settings).ok()?;
         if !schedule.is_optimal {
             // Each further try could take the whole time limit again.
             (self.is_complete, self.tries) = (false, self.tries.min(LEAST_TRIES / 2));

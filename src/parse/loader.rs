@@ -44,6 +44,8 @@ pub(crate) struct Loader<'a> {
     pub sources: Sources,
     /// Faults of the configuration and the flags.
     pub findings: Vec<Finding>,
+    setup: Setup<'a>,
+    path: PathBuf,
     config: Config,
     flags: Flags,
     measurer: Measurer<'a>,
@@ -52,7 +54,7 @@ pub(crate) struct Loader<'a> {
 impl<'a> Loader<'a> {
     /// Reads the configuration for the input at `path`. Everything else will be read from `host`.
     pub fn new(
-        Setup { host: outer, settings, lengths }: Setup<'a>,
+        setup @ Setup { host: outer, settings, lengths }: Setup<'a>,
         host: &'a dyn Host,
         path: &Path,
     ) -> Result<Self, Unreadable> {
@@ -63,7 +65,12 @@ impl<'a> Loader<'a> {
         };
         let flags = Flags::new(settings, &sources, &mut findings);
         let measurer = Measurer::new(host, lengths, &config, settings);
-        Ok(Self { host, settings, sources, findings, config, flags, measurer })
+        Ok(Self { host, settings, sources, findings, setup, path: path.into(), config, flags, measurer })
+    }
+
+    /// A loader for the same input under other settings.
+    pub fn with_settings<'b>(&'b self, settings: &'b Settings) -> Result<Loader<'b>, Unreadable> {
+        Loader::new(Setup { settings, ..self.setup }, self.host, &self.path)
     }
 
     pub fn read(&self, path: &Path) -> Result<Arc<Source>, Unreadable> {

@@ -42,7 +42,9 @@ fn make_rebuilds_when_an_import_or_the_configuration_changes() {
 fn a_folder_keeps_its_shape_and_its_order() {
     let folder = Folder::new();
     let names: Vec<_> = (0..40).map(|index| format!("{}/{index:02}.smil", index / 10)).collect();
-    names.iter().for_each(|name| _ = folder.write(format!("in/{name}"), smil("<img src='a'/><img src='b' dur='1s'/>")));
+    names.iter().for_each(|name| {
+        _ = folder.write(format!("in/{name}"), smil("<img src='a' dur='0s'/><img src='b' dur='1s'/>"))
+    });
     let report = folder.run("check in --format short").exits(0).output;
     assert!(report.lines().map(|line| &line[3..12]).eq(&names), "{report}");
     folder.run("build in --out-dir out --duration 2s").exits(0);

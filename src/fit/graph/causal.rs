@@ -68,6 +68,11 @@ pub(super) fn lower(builder: &mut Builder, trace: &Trace) -> Loops {
         let nodes = lowering.nodes[from.index()].zip(lowering.nodes[to.index()]);
         cycles.extend(nodes.map(|(from, to)| Cycle { element, from, to, gives: true }));
     }
+    // Something that is merely started a second time is no loop, if there are real ones.
+    let comes_round = |cycle: &Cycle| builder.playback[cycle.element].continues;
+    if cycles.iter().any(comes_round) {
+        cycles.retain(comes_round);
+    }
     let within =
         |holder| cycles.iter().filter(|cycle| builder.document.contains(holder, cycle.element)).copied().collect();
     builder.loop_holders().map(|holder| (holder, within(holder))).collect()

@@ -108,7 +108,7 @@ impl Builder<'_> {
                 let src = document.medium(id).map_or("FILE", |medium| &medium.src);
                 finding = finding
                     .label(document[id].tag, "its length is not known")
-                    .help(format!("give it with {}", quoted(&format!("--media-duration {src}=30s"))));
+                    .help(format!("give its length, as in {}", quoted(&format!("--media-duration {src}=30s"))));
                 format!("the length of {} is not known", document.name(id))
             }
             (_, _, Some(anchor)) => format!("it depends on when {} comes", quoted(&anchor)),

@@ -75,6 +75,12 @@ fn tie(builder: &mut Builder, together: &[Cut], chain: u32) -> Node {
     }
     let hub = builder.node_after(together[0].node, Time::ZERO);
     for &Cut { node, element, point, .. } in together {
+        // Under `ripple`, only a length that may not move can fall out of step. Offsets must not do the fitting.
+        let is_stiff = document[element].timing().end.is_empty() && !document[element].has_shaped_duration();
+        if builder.way.elastic == Elastic::Declared && !(is_stiff && point.is_some_and(|point| point.is_end)) {
+            builder.arc(hub, node, Role::Tie, document[element].tag, TOGETHER);
+            continue;
+        }
         // A container's edge is not seen. If a recording's goes and not a still's, the stills keep their proportions.
         let weight = match point {
             Some(_) if is_recording(document, element) => 100.0,
@@ -108,7 +114,7 @@ fn stretch(
     let (way, written) = (builder.way, builder.own_distance(from, to).unwrap_or_default());
     let room = match (way.hold, way.elastic) {
         (Hold::Pace, Elastic::Everything) => Room::half_to_double(written, Time::from_nanos(1)),
-        (Hold::Pace, _) if !elastic.covers(builder, from) => Room::around(written, written, Some(written)),
+        (_, Elastic::Declared) if !elastic.covers(builder, from) => Room::around(written, written, Some(written)),
         _ => Room::open(written, Time::MILLISECOND),
     };
     let arc = builder.arc(from, to, Role::Stretch(element), builder.document[element].tag, (Some(room.min), room.max));

@@ -2,9 +2,9 @@
 
 use petgraph::graph::EdgeIndex;
 
-use super::problem::{Units, probing};
 use crate::base::{Code, Finding, Time};
 use crate::fit::graph::TemporalGraph;
+use crate::fit::problem::{Units, probing};
 use crate::model::{Document, ElementId};
 use crate::tension::{self, Arc, Cost, UNBOUNDED};
 

@@ -1,0 +1,73 @@
+//! The flags that would let a refused `build` succeed. Each is found by building with it.
+
+use std::path::Path;
+
+use super::steps;
+use crate::base::{Finding, Ratio, Settings, Time, quoted};
+use crate::fit::graph::{self, TemporalGraph};
+use crate::model::{Document, ElementId, Goal};
+use crate::parse::Loader;
+
+/// A document with more elements than this is not built again and again for a hint.
+const MOST_ELEMENTS: usize = 50_000;
+/// The percentages that are tried for `--flex`.
+const AMOUNTS: [u32; 14] = [10, 20, 30, 40, 50, 60, 75, 90, 100, 150, 200, 400, 1000, 10_000];
+
+/// What to add to the help of a refusal, whose graph this is.
+pub(super) fn advise(loader: &Loader, path: &Path, document: &Document, graph: &TemporalGraph) -> Option<String> {
+    let succeeds = |settings: &Settings| {
+        let Ok(loader) = loader.with_settings(settings) else { return false };
+        let fitted =
+            steps::parse(&loader, path).and_then(|parsed| steps::fit_and_rewrite(&loader, parsed, &|_, _| None));
+        fitted.is_ok_and(|fitted| !fitted.analysis.findings.iter().any(Finding::is_error))
+    };
+    if document.elements.len() > MOST_ELEMENTS {
+        return None;
+    }
+    let share = as_share(loader.settings, document, graph).filter(|(_, settings)| succeeds(settings));
+    let share = share.map(|(flag, _)| format!("ask for the same as {}", quoted(&flag)));
+    let flex =
+        ["still", "video", "audio"].into_iter().find_map(|kind| flex(loader.settings, document, kind, &succeeds));
+    let ways: Vec<_> = share.into_iter().chain(flex.map(|flags| format!("add {}", quoted(&flags)))).collect();
+    (!ways.is_empty()).then(|| format!("to widen the range, {}", ways.join(", or ")))
+}
+
+/// The one length that is asked for as a share, which goes beyond half and double.
+fn as_share(settings: &Settings, document: &Document, graph: &TemporalGraph) -> Option<(String, Settings)> {
+    let ([(selector, _)], [(arc, _)]) = (&settings.durations[..], &graph.totals().collect::<Vec<_>>()[..]) else {
+        return None;
+    };
+    let written = Some(graph.written(*arc)).filter(|&written| written > Time::ZERO)?;
+    let asked = graph.graph[*arc].nearest(written);
+    let share = |steps: u64| {
+        Goal::Share(Ratio::new((asked.seconds() / written.seconds() * steps as f64).round() as u64, steps))
+    };
+    let goal = (2..9).map(|digits| share(10u64.pow(digits))).find(|goal| goal.bounds(written).0 == asked)?;
+    let flag =
+        if selector.is_empty() { format!("--duration {goal}") } else { format!("--duration '{selector}={goal}'") };
+    let settings = Settings { durations: vec![(selector.clone(), goal.to_string())], ..settings.clone() };
+    (!graph::declares_elasticity(document)).then_some((flag, settings))
+}
+
+/// The least `--flex` on this kind of element that succeeds.
+fn flex(settings: &Settings, document: &Document, kind: &str, succeeds: &dyn Fn(&Settings) -> bool) -> Option<String> {
+    // Declaring anything elastic switches the default off, and with it the offsets that follow.
+    let has_offsets = document.actions.iter().any(|action| action.delay != Time::ZERO)
+        || document
+            .elements
+            .iter()
+            .any(|element| element.timing().begin.iter().any(|begin| begin.value.offset != Time::ZERO));
+    let root = document.tag_name(ElementId::ROOT);
+    let ripples: &[bool] = if has_offsets && !graph::declares_elasticity(document) { &[true, false] } else { &[false] };
+    ripples.iter().find_map(|&ripples| {
+        let fails = |amount: &u32| {
+            let mut settings = settings.clone();
+            settings.flex.push((kind.into(), format!("{amount}%")));
+            settings.ripple.extend(ripples.then(|| root.into()));
+            !succeeds(&settings)
+        };
+        let amount =
+            AMOUNTS.last().filter(|most| !fails(most)).and_then(|_| AMOUNTS.get(AMOUNTS.partition_point(fails)))?;
+        Some(format!("--flex {kind}={amount}%{}", if ripples { format!(" --ripple {root}") } else { String::new() }))
+    })
+}
