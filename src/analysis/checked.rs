@@ -98,10 +98,12 @@ impl Checked {
         findings.extend(check::check(&played, settings.player));
         if feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document) {
             let fit = Fitter::of(&played, settings).probe();
-            findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
-            if let Err(Failure::Findings(errors)) = fit.schedule {
-                findings.extend(errors);
+            match fit.schedule {
+                Ok(_) => findings.extend(fit::wrong_durations(&played.document, &fit.graph)),
+                Err(Failure::Findings(errors)) => findings.extend(errors),
+                Err(Failure::Unsolved(_)) => {}
             }
+            findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
         }
         Self { played, findings, selectors }
     }

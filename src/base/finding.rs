@@ -69,6 +69,7 @@ codes! {
     ClipOrder "clip-order" Warning,
     UnplayedAudio "unplayed-audio" Warning,
     StaleTotal "stale-total" Warning,
+    WrongDuration "wrong-duration" Warning,
     PlayerDiffers "player-differs" Warning,
     MediaCut "media-cut" Note,
     Gap "gap" Note,

@@ -57,6 +57,11 @@ impl Compiler {
 
     /// Mends what can be mended in a document or a book, with the fewest changed values.
     pub fn fix(&self, path: impl AsRef<Path>) -> Result<Fixed, Error> {
+        if let Some((_, share)) = self.settings.durations.iter().find(|(_, length)| length.ends_with('%')) {
+            return Err(Error::Usage(format!(
+                "`fix` would scale by {share} each time it runs; give a time, or use `build`"
+            )));
+        }
         let (path, archive) = (path.as_ref(), self.archive(path.as_ref())?);
         let host = archive.clone().map_or(self.host.clone(), |archive| archive);
         let (draft, report) = mend::mend_all(self.setup(), host, path)?;

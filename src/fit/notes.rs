@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use petgraph::graph::EdgeIndex;
+
 use super::graph::{self, Elastic, Role, TemporalGraph, Tie, Way};
 use super::ladder::Fitter;
 use super::schedule::Schedule;
 use crate::base::{Code, Finding, Span, Time, quoted};
-use crate::model::{Annotation, Document, ElementId, Kind, Move, Point};
+use crate::model::{Annotation, Demand, Document, ElementId, Goal, Kind, Move, Point};
 
 pub(super) fn of(
     fitter: Fitter,
@@ -27,6 +29,27 @@ pub(super) fn of(
     notes.extend(off_grid(document, graph, &schedule.moves, grid));
     notes.extend(idle_flags(document, graph, &schedule.moves));
     notes
+}
+
+/// The lengths that are asked for outright, and that the document does not have as it is written.
+pub(crate) fn wrong_durations(document: &Document, graph: &TemporalGraph) -> Vec<Finding> {
+    let is_share = |span| {
+        let mut asking = document.constraints.iter().filter(|constraint| constraint.span == span);
+        asking.next().is_some_and(|constraint| matches!(constraint.demand, Demand::Length { goal: Goal::Share(_), .. }))
+    };
+    let code = if graph::declares_elasticity(document) { Code::FitNote } else { Code::WrongDuration };
+    let finding = |(arc, id): (EdgeIndex, ElementId)| {
+        let written = graph.written(arc);
+        let asked = Some(graph.graph[arc].nearest(written))
+            .filter(|&asked| asked != written && !is_share(graph.graph[arc].span))?;
+        let (miss, excess) = ((written - asked).abs(), if written < asked { "short" } else { "too long" });
+        let message = format!(
+            "{} lasts {written} as written, and not {asked}: {miss} {excess}",
+            graph.name_total(document, arc, id)
+        );
+        Some(Finding::new(code, document[id].tag, message).help("`build` and `fix` can give it that length"))
+    };
+    graph.totals().filter_map(finding).collect()
 }
 
 /// Names the nearest medium with which a released event no longer keeps its order.

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::duration::mend_duration;
 use super::round::Mend;
 use super::timing::mend_timing;
 use crate::analysis::Analysis;
@@ -17,11 +18,12 @@ pub(super) enum Stage {
     Plain,
     Dialect,
     Timing,
+    Duration,
     Totals,
 }
 
 impl Stage {
-    pub const ALL: [Self; 5] = [Self::Spelling, Self::Plain, Self::Dialect, Self::Timing, Self::Totals];
+    pub const ALL: [Self; 6] = [Self::Spelling, Self::Plain, Self::Dialect, Self::Timing, Self::Duration, Self::Totals];
 
     /// The stage that makes the plain fix of a finding.
     fn of(code: Code) -> Self {
@@ -38,6 +40,7 @@ impl Stage {
         match self {
             _ if !analysis.is_well_formed() => None,
             Self::Dialect => by_dialect(loader, analysis, findings),
+            Self::Duration => mend_duration(loader, analysis),
             Self::Timing => {
                 analysis.documents.iter().find_map(|played| mend_timing(loader, analysis, played, findings, &unlocked))
             }

@@ -1,7 +1,8 @@
 //! The edits of one round.
 
 use crate::base::{Edit, Source, Sources};
-use crate::model::Move;
+use crate::dialect::Notation;
+use crate::model::{Document, Move};
 use crate::report::Change;
 
 pub(crate) struct Mend {
@@ -14,6 +15,16 @@ pub(crate) struct Mend {
 }
 
 impl Mend {
+    pub(super) fn of_moves(document: &Document, notation: &dyn Notation, moves: &[Move], is_proven: bool) -> Self {
+        let mut rewrites = notation.write(document, moves);
+        let mut changes = Change::list(document, &mut rewrites);
+        for change in &mut changes {
+            change.file = Some(document.source.path.as_path().into());
+        }
+        let edits = rewrites.into_iter().flat_map(|rewrite| rewrite.edits).collect();
+        Self { edits, changes, moves: moves.to_vec(), is_proven }
+    }
+
     /// A mend whose edits each replace one value. `None` if they change nothing.
     pub(super) fn plain(sources: &Sources, mut edits: Vec<Edit>) -> Option<Self> {
         edits.retain(|edit| sources.get(edit.span.file).slice(edit.span) != edit.text);

@@ -19,7 +19,6 @@ use crate::fit::{self, Schedule};
 use crate::model::{ElementId, Scenario, Setting};
 use crate::parse::{Carriers, Loader};
 use crate::play::{self, Playback, Played, Unroll};
-use crate::report::Change;
 
 /// The search goes over this many elements in all, counting each once for every schedule that is tried.
 const WORK: usize = 20_000;
@@ -92,8 +91,13 @@ pub(super) fn mend_timing(
     }
     let known = analysis.findings.iter().map(|finding| (finding.code, finding.span.start)).collect();
     // Constraints that do not hold are made to, if that can be done at all.
-    let ways: &[bool] =
-        if wanted.clone().any(|finding| finding.code == Code::Infeasible) { &[true, false] } else { &[false] };
+    // A length that keeping the shape cannot reach is not to be reached by breaking it.
+    let is_paced = document.goals().next().is_some() && !graph::declares_elasticity(document);
+    let ways: &[bool] = if wanted.clone().any(|finding| finding.code == Code::Infeasible) && !is_paced {
+        &[true, false]
+    } else {
+        &[false]
+    };
     let search = |scenario: &Scenario, playback: &Playback, enforces: bool| {
         let mut search = Search {
             loader,
@@ -189,15 +193,11 @@ impl Search<'_> {
     /// Writes the schedule, and checks the result.
     fn try_out(&self, schedule: &Schedule) -> Result<Mend, Harm> {
         let document = &self.played.document;
-        let mut rewrites = self.notation.write(document, &schedule.moves);
-        let mut changes = Change::list(document, &mut rewrites);
-        for change in &mut changes {
-            change.file = Some(document.source.path.as_path().into());
-        }
-        let edits: Vec<_> = rewrites.into_iter().flat_map(|rewrite| rewrite.edits).collect();
+        let mend = Mend::of_moves(document, self.notation, &schedule.moves, true);
 
         let Edited { input, provenance } =
-            Edited::new(self.loader, &document.source, edits.clone(), Carriers::All).ok_or(Harm::At(Vec::new()))?;
+            Edited::new(self.loader, &document.source, mend.edits.clone(), Carriers::All)
+                .ok_or(Harm::At(Vec::new()))?;
         let after = Analysis::new(self.loader, input, Feasibility::Test);
         // What a mend lets play may turn out to have an unknown length. That is no harm that it did.
         let is_new = |finding: &&Finding| {
@@ -215,7 +215,7 @@ impl Search<'_> {
             return Err(Harm::Loss(id));
         }
         if new.is_empty() && gaps.is_empty() && schedule.breach(&replayed).is_none() {
-            return Ok(Mend { edits, changes, is_proven: true, moves: schedule.moves.clone() });
+            return Ok(mend);
         }
         let places = |finding: &&Finding| finding.places().map(|span| provenance.trace(span)).collect::<Vec<_>>();
         let cuts: Vec<_> = new.iter().filter(|finding| is_about_timing(finding.code)).flat_map(places).collect();

@@ -3,7 +3,8 @@
 //! A comment that starts with `=` makes claims about its own line, separated by `;`:
 //!
 //! - `flags -duration 60s`: flags for every command, with one hyphen, as a comment cannot hold two.
-//! - `finds cut`, or `finds cut: some words` of the message. No other finding may be raised.
+//! - `finds cut`, or `finds cut: some words` of the message. No other finding may be raised, except that a document
+//!   which is built to a length does not have it yet.
 //! - `plays 0..4, 6..indefinite`, `plays click+0..2` or `plays never`.
 //! - `builds dur=4.8s` and `fixes dur=6s`. No other value may change.
 
@@ -58,7 +59,12 @@ fn disagreements(path: &Path) -> Vec<String> {
     let report = folder.run(&format!("check document --format json {flags}")).json();
     let finding =
         |(line, found): (u64, &Value)| (line, format!("{}: {}", bare(&found["code"]), bare(&found["message"])));
-    compare("finds", entries(&report, "diagnostics").map(finding).collect(), true);
+    let mut found: Vec<_> = entries(&report, "diagnostics").map(finding).collect();
+    if !claims(&text, "finds").iter().any(|claim| claim.1.contains("as written")) && !claims(&text, "builds").is_empty()
+    {
+        found.retain(|found| !found.1.contains("as written, and not"));
+    }
+    compare("finds", found, true);
 
     if !claims(&text, "plays").is_empty() {
         let flags = flags.split(" --player").next().unwrap();

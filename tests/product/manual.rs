@@ -85,9 +85,11 @@ fn each_findings_example_raises_it() {
         );
         folder.write("half-downloaded.wav", &crate::media::wave(2000)[..1000]);
         folder.write("variable.mp3", crate::media::variable_mp3());
-        let player = if *code == Code::PlayerDiffers { "--player signageos" } else { "" };
-        folder
-            .run(&format!("check a --format short --media-duration talk.mp3=24s {player}"))
-            .says(&format!("[{code}]"));
+        let flag = match code {
+            Code::PlayerDiffers => "--player signageos",
+            Code::WrongDuration => "--duration 60s",
+            _ => "",
+        };
+        folder.run(&format!("check a --format short --media-duration talk.mp3=24s {flag}")).says(&format!("[{code}]"));
     }
 }

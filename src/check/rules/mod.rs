@@ -31,6 +31,7 @@ pub(crate) const RULES: &[Rule] = &[
     reading::DUPLICATE_ID,
     reading::NOT_ANALYSED,
     reading::FIT_NOTE,
+    reading::WRONG_DURATION,
     beyond_media::BEYOND_MEDIA,
     clip_empty::CLIP_EMPTY,
     conflicting_end::CONFLICTING_END,

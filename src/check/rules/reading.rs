@@ -98,3 +98,16 @@ pub(super) const FIT_NOTE: Rule = Rule {
 </par>"#,
     mend: "Nothing needs mending if that is what you want. Otherwise the note says what stands in the way.",
 };
+
+pub(super) const WRONG_DURATION: Rule = Rule {
+    code: Code::WrongDuration,
+    is_quiet_under: &[Doubt::BrokenMarkup],
+    what: "`check` or `fix` was given `--duration`, and the document, or the element that the flag names, has another \
+           length.\nA document that declares its own elasticity is there to be built, and gets a `fit-note` instead. With \
+           `--duration 60s`:",
+    example: r#"<seq repeatCount="indefinite">
+  <img src="a.png" dur="30s"/>
+  <img src="b.png" dur="45s"/>
+</seq>"#,
+    mend: "`fix` gives it that length with the fewest changed values, and `build` by changing the pace of the whole.",
+};

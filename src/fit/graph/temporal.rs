@@ -4,7 +4,7 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::base::{Finding, Ratio, Span, Time};
-use crate::model::{ElementId, Point, Setting};
+use crate::model::{Document, ElementId, Point, Setting};
 
 pub(crate) type Node = NodeIndex;
 
@@ -154,6 +154,12 @@ impl TemporalGraph {
             Role::Total(id) => Some((index, id)),
             _ => None,
         })
+    }
+
+    /// What a message calls the length that one of those is about.
+    pub fn name_total(&self, document: &Document, arc: EdgeIndex, id: ElementId) -> String {
+        let is_whole = self.graph.edge_endpoints(arc).map(|ends| ends.1) == self.points[id.index()][1];
+        format!("{}{}", if is_whole { "" } else { "a cycle of " }, document.name(id))
     }
 
     /// The bounds of each elastic length.

@@ -75,7 +75,6 @@ impl Reach {
     }
 
     pub fn describe(&self, Trial { document, graph, .. }: Trial) -> String {
-        let is_cycle = graph.graph.edge_endpoints(self.arc).map(|ends| ends.1) != graph.points[self.subject.index()][1];
         let range = match (self.least, self.greatest) {
             (least, Some(greatest)) if least == greatest => format!("lasts {least}"),
             (least, Some(greatest)) => format!("can last from {least} to {greatest}"),
@@ -88,9 +87,8 @@ impl Reach {
             _ => "at most ",
         };
         format!(
-            "{}{} {range}, but the duration asked for is {extent}{}: {} {}",
-            if is_cycle { "a cycle of " } else { "" },
-            document.name(self.subject),
+            "{} {range}, but the duration asked for is {extent}{}: {} {}",
+            graph.name_total(document, self.arc, self.subject),
             self.asked,
             self.miss(),
             if self.is_short() { "short" } else { "too long" }
