@@ -58,6 +58,7 @@ codes! {
     MissingMedia "missing-media" Error,
     LooseXml "loose-xml" Warning,
     UnknownReference "unknown-reference" Warning,
+    UnknownAttribute "unknown-attribute" Warning,
     DuplicateId "duplicate-id" Warning,
     Cut "cut" Warning,
     NeverPlays "never-plays" Warning,

@@ -13,7 +13,7 @@ impl Context<'_> {
     /// Whether it is a medium that should be seen or heard, and is not.
     pub fn is_missed(&self, id: ElementId) -> bool {
         let element = &self.document[id];
-        let is_content = (element.kind.is_medium() && element.medium.is_some())
+        let is_content = (element.kind.is_medium() && (element.medium.is_some() || !self.document.has_links()))
             || element.kind == Kind::Text
             || (self.document.has_links() && element.kind == Kind::Timer);
         is_content && self.playback[id].silence().is_some_and(|silence| silence != Silence::Skipped)

@@ -36,8 +36,10 @@ impl Damage {
     pub fn new(findings: &[Finding], has_links: bool) -> Self {
         let places = |code| findings.iter().filter(move |finding| finding.code == code).map(|finding| finding.span);
         let markup_faults: Vec<_> = places(Code::XmlSyntax).collect();
-        let unread_times =
-            places(Code::InvalidTime).filter(|&time| !markup_faults.iter().any(|fault| fault.touches(time))).collect();
+        let unread_times = places(Code::InvalidTime)
+            .chain(places(Code::UnknownAttribute))
+            .filter(|&time| !markup_faults.iter().any(|fault| fault.touches(time)))
+            .collect();
         Self { markup_faults, unread_times, has_links }
     }
 

@@ -4,6 +4,7 @@
 
 mod book;
 mod frontend;
+mod misspelling;
 mod ncl;
 mod rewrite;
 mod smil;

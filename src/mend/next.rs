@@ -28,7 +28,9 @@ impl Stage {
     /// The stage that makes the plain fix of a finding.
     fn of(code: Code) -> Self {
         match code {
-            Code::InvalidTime | Code::InvalidAnnotation | Code::UnknownReference => Self::Spelling,
+            Code::InvalidTime | Code::InvalidAnnotation | Code::UnknownReference | Code::UnknownAttribute => {
+                Self::Spelling
+            }
             Code::StaleTotal => Self::Totals,
             _ => Self::Plain,
         }

@@ -32,7 +32,12 @@ impl Mend {
         // Several things may be added at one place.
         edits
             .dedup_by(|next, kept| next.span == kept.span && (!next.span.range().is_empty() || next.text == kept.text));
-        let changes: Vec<_> = edits.iter().map(|edit| change_of(&sources.get(edit.span.file), edit)).collect();
+        let is_end_tag = |edit: &&Edit| sources.get(edit.span.file).text[..edit.span.start as usize].ends_with("</");
+        let changes: Vec<_> = edits
+            .iter()
+            .filter(|edit| !is_end_tag(edit))
+            .map(|edit| change_of(&sources.get(edit.span.file), edit))
+            .collect();
         (!changes.is_empty()).then_some(Self { edits, changes, moves: Vec::new(), is_proven: true })
     }
 }
@@ -46,7 +51,9 @@ fn change_of(source: &Source, edit: &Edit) -> Change {
         }
         Some((name, value)) if edit.span.range().is_empty() => (name, None, value.trim_matches(['"', '\''])),
         _ => {
-            let name = attribute_before(&source.text[..edit.span.start as usize]).unwrap_or("total");
+            let (before, after) = (&source.text[..edit.span.start as usize], &source.text[edit.span.end as usize..]);
+            let is_name = before.ends_with('<') || after.trim_start().starts_with('=');
+            let name = attribute_before(before).unwrap_or(if is_name { "name" } else { "total" });
             (name, Some(source.slice(edit.span).to_owned()), &*edit.text)
         }
     };

@@ -54,6 +54,7 @@ pub(crate) struct Document {
     /// Never empty: the first is the body.
     pub elements: Vec<Element>,
     pub media: Vec<Medium>,
+    pub regions: Vec<Box<str>>,
     pub externals: Vec<External>,
     pub links: Vec<Link>,
     pub actions: Vec<Action>,
@@ -91,6 +92,7 @@ impl Document {
             imports: Vec::new(),
             elements: Vec::new(),
             media: Vec::new(),
+            regions: Vec::new(),
             externals: Vec::new(),
             links: Vec::new(),
             actions: Vec::new(),

@@ -82,6 +82,8 @@ pub(crate) struct Element {
     pub id: Option<Box<str>>,
     /// An index into the document's media.
     pub medium: Option<u32>,
+    /// The region that it is shown in: an index into the document's regions.
+    pub region: Option<u32>,
     pub duration: Option<Written<Duration>>,
     pub clip: Option<Box<Clip>>,
     pub timing: Option<Box<Timing>>,
@@ -106,6 +108,7 @@ impl Element {
             close: whole.end,
             id: None,
             medium: None,
+            region: None,
             duration: None,
             clip: None,
             timing: None,

@@ -32,12 +32,14 @@ fn skeleton(bytes: &[u8]) -> Vec<u8> {
 pub fn fix_converges(host: &Memory, path: &Path) -> usize {
     let compiler = Compiler::new(host.clone(), Settings::default());
     let (before, fixed) = (compiler.check(path).unwrap(), compiler.fix(path).unwrap());
+    // A name that is spelt anew is no value, and the fixtures say what becomes of each.
+    let renames = fixed.summary().changes.iter().any(|change| change.attribute == "name");
     let mut mended = host.clone();
     for replacement in fixed.replacements() {
         let mut bytes = Cursor::new(Vec::new());
         replacement.write(&mut bytes).unwrap();
         assert!(
-            skeleton(bytes.get_ref()) == skeleton(&replacement.original().unwrap()),
+            renames || skeleton(bytes.get_ref()) == skeleton(&replacement.original().unwrap()),
             "{path:?}: other bytes changed"
         );
         mended = mended.with(replacement.path(), bytes.get_ref());
@@ -47,7 +49,7 @@ pub fn fix_converges(host: &Memory, path: &Path) -> usize {
     assert_eq!(counts(&after), counts(fixed.report()), "{path:?}: fix reports other findings than check");
     let before = counts(&before);
     // A value that could not be read may turn out to be wrong once it can.
-    if !before.contains_key(&Code::InvalidTime) {
+    if !before.contains_key(&Code::InvalidTime) && !renames {
         for (code, count) in counts(&after) {
             assert!(count <= before.get(&code).copied().unwrap_or(0), "{path:?}: fix raised {code}");
         }

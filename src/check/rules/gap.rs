@@ -7,8 +7,8 @@ use crate::play::{Anchor, Playback, Stamp};
 pub(super) const GAP: Rule = Rule {
     code: Code::Gap,
     is_quiet_under: &[Doubt::UnreadTime, Doubt::BrokenMarkup],
-    what: "For a while nothing is seen or heard. Timers, `el:delay` and `el:pause=\"allow\"` are pauses that are \
-           meant, and are\nnot reported.",
+    what: "For a while nothing is seen or heard, or one region of a looping `par` is blank for a part of each turn. \
+           Timers,\n`el:delay` and `el:pause=\"allow\"` are pauses that are meant, and are not reported.",
     example: r#"<seq>
   <img src="a.png" dur="4s"/>
   <img src="b.png" begin="2s" dur="4s"/>

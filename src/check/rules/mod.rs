@@ -1,6 +1,7 @@
 //! The rules for every dialect. Each file is named for a fault, and has its manual page and its check.
 
 mod beyond_media;
+mod blank_zone;
 mod clip_empty;
 mod conflicting_end;
 mod cut;
@@ -28,6 +29,7 @@ pub(crate) const RULES: &[Rule] = &[
     reading::INVALID_ANNOTATION,
     reading::INFEASIBLE,
     reading::UNKNOWN_REFERENCE,
+    reading::UNKNOWN_ATTRIBUTE,
     reading::DUPLICATE_ID,
     reading::NOT_ANALYSED,
     reading::FIT_NOTE,
@@ -65,6 +67,7 @@ pub(super) fn check_playback(context: &Context, findings: &mut Vec<Finding>, uns
     let in_empty_loop = timing_cycle::check_loops(context, findings);
     zero_duration::check(context, &in_empty_loop, findings);
     gap::check(context, findings);
+    blank_zone::check(context, findings);
     too_long::check(context, findings);
     if context.playback.presences.iter().any(|presence| presence.fate.is_some()) || context.document.has_links() {
         let holds_missed = context.document.holds(|id| context.is_missed(id));

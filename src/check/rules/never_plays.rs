@@ -62,6 +62,10 @@ pub(super) fn check(
     for (endless, followers) in behind_endless {
         let finding = never(followers[0], format!("it follows {}, which never ends", document.name(endless)))
             .label(document[endless].tag, "this never ends");
+        let finding = match playback.endless_cause(document, endless).filter(|&(cause, _)| cause != endless) {
+            Some((cause, why)) => finding.label(document[cause].tag, format!("since this {why}")),
+            None => finding,
+        };
         let finding = followers[1..]
             .iter()
             .fold(finding, |finding, &id| finding.label(document[id].tag, "this never plays either"));

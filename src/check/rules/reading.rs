@@ -111,3 +111,12 @@ pub(super) const WRONG_DURATION: Rule = Rule {
 </seq>"#,
     mend: "`fix` gives it that length with the fewest changed values, and `build` by changing the pace of the whole.",
 };
+
+pub(super) const UNKNOWN_ATTRIBUTE: Rule = Rule {
+    code: Code::UnknownAttribute,
+    is_quiet_under: &[Doubt::BrokenMarkup],
+    what: "The name of an attribute or an element is a near miss of one that has to do with timing. Players pass over \
+           names\nthat they do not know, so the document plays as if it were not there.",
+    example: r#"<img src="a.png" duration="5s"/>"#,
+    mend: "Write `dur`. `fix` does so.",
+};

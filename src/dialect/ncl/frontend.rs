@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::depth::check_compounds;
 use super::library::Library;
 use super::markup::Markup;
-use super::{body, editor, write};
+use super::{body, editor, names, write};
 use crate::base::host::{Host, Unreadable};
 use crate::base::{Finding, Span};
 use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension};
@@ -37,6 +37,7 @@ impl Frontend for Ncl {
             check_compounds(tree, &mut findings);
         }
         let Some(root) = library.main().root() else { return Ok(Input::unread(findings)) };
+        names::check(root, &mut findings);
         let (mut document, markup) = body::read(&library, root, &mut findings);
         for import in library.trees().skip(1) {
             document.silenced.extend(annotate::silenced(import, &mut findings));

@@ -11,6 +11,7 @@ mod frontend;
 mod library;
 mod links;
 mod markup;
+mod names;
 mod reader;
 mod write;
 

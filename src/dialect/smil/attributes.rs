@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use super::names;
 use super::reader::Reader;
 use crate::base::host::join_url;
 use crate::base::{Code, Finding, Ratio, Time};
@@ -101,6 +102,7 @@ impl<'a> Reader<'a> {
             match attribute.qualified_name() {
                 "src" => src = Some(attribute.value()),
                 "id" | "xml:id" => _ = self.document[id].id.get_or_insert_with(|| attribute.value().into()),
+                "region" => self.document[id].region = Some(self.region(attribute.value())),
                 "dur" => self.document[id].duration = self.parse(attribute, duration),
                 "clipBegin" | "clipEnd" => self.clip(attribute, id),
                 "clip-begin" if node.attribute("clipBegin").is_none() => self.clip(attribute, id),
@@ -146,9 +148,8 @@ impl<'a> Reader<'a> {
                         Test::Compare { variable: name.into(), comparison: Comparison::Equal, value: "true".into() }
                     }))
                 }
-                name => {
-                    tests.extend(name.starts_with("system").then(|| system_test(name, &attribute.value())).flatten())
-                }
+                name if name.starts_with("system") => tests.extend(system_test(name, &attribute.value())),
+                _ => self.findings.extend(names::check_attribute(node, attribute)),
             }
         }
         let element = &mut self.document[id];
@@ -163,6 +164,14 @@ impl<'a> Reader<'a> {
             element.timing_mut().test = Some(Test::All(tests));
         }
         src
+    }
+
+    fn region(&mut self, name: Cow<'a, str>) -> u32 {
+        let regions = &mut self.document.regions;
+        *self.regions.entry(name).or_insert_with_key(|name| {
+            regions.push((**name).into());
+            regions.len() as u32 - 1
+        })
     }
 
     fn clip(&mut self, attribute: Attribute, id: ElementId) {

@@ -6,6 +6,7 @@
 mod attributes;
 mod explicit;
 mod frontend;
+mod names;
 mod read;
 mod reader;
 mod references;

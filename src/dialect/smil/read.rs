@@ -2,7 +2,10 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::attributes::Inherited;
+use super::names;
 use super::reader::{Reader, References};
 use crate::base::host::join_url;
 use crate::base::{Code, Finding, Time, quoted, with_stack};
@@ -20,8 +23,14 @@ pub(in crate::dialect) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding
     let tree = root.tree;
     let mut document = Document::new(NATURE, tree.source.clone());
     document.elements.reserve(tree.nodes().len());
-    let mut reader =
-        Reader { document, findings, references: References::default(), root, media: MediaTable::default() };
+    let mut reader = Reader {
+        document,
+        findings,
+        references: References::default(),
+        root,
+        media: MediaTable::default(),
+        regions: FxHashMap::default(),
+    };
     let head = root.child("head");
     if root.name() == "timesheet" {
         reader.head_element(root);
@@ -148,14 +157,23 @@ impl<'a> Reader<'a> {
     fn children(&mut self, node: Node<'a>, id: ElementId, inherited: &Inherited, priority: Priority) {
         let mut class = 0;
         for child in node.children() {
-            if let Some(kind) = self.kind(child, self.document[id].kind) {
+            let (parent, kind) = (self.document[id].kind, self.kind(child, self.document[id].kind));
+            let is_unknown =
+                kind.is_none() || (kind == Some(Kind::Text) && !matches!(child.name(), "text" | "smilText"));
+            let misspelt = (is_unknown && parent.is_container() && self.is_smil(child))
+                .then(|| names::check_element(child))
+                .flatten();
+            let is_misspelt = misspelt.is_some();
+            self.findings.extend(misspelt);
+            if let Some(kind) = kind {
                 self.element(child, kind, id, inherited.clone(), priority);
             } else if child.name() == "priorityClass" {
                 let priority = self.priority(child, class);
                 with_stack(|| self.children(child, id, inherited, priority));
                 class += 1;
             } else if self.is_smil(child)
-                && self.document[id].kind.is_container()
+                && parent.is_container()
+                && !is_misspelt
                 && let Some(inner) = child.descendants().find(|&inner| self.kind(inner, Kind::Area).is_some())
             {
                 let message = format!(

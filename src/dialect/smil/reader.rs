@@ -1,5 +1,7 @@
 //! The state of reading one SMIL document.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::Finding;
@@ -11,6 +13,7 @@ pub(super) struct Reader<'a> {
     pub findings: &'a mut Vec<Finding>,
     pub references: References<'a>,
     pub root: Node<'a>,
+    pub regions: FxHashMap<Cow<'a, str>, u32>,
     pub media: MediaTable<'a>,
 }
 
