@@ -122,11 +122,12 @@ impl Units {
     pub fn arc(self, graph: &TemporalGraph, index: EdgeIndex) -> tension::Arc {
         let (edge, scale) = (&graph.graph.raw_edges()[index.index()], graph.scale(index));
         let (Arc { role, min, max, preference, .. }, ticks) = (&edge.weight, |time: Time| self.ticks(time, scale));
+        let ceiling = graph.ceiling.filter(|_| preference.is_some());
         let arc = tension::Arc::new(
             edge.source().index() as u32,
             edge.target().index() as u32,
-            min.map_or(-UNBOUNDED, ticks),
-            max.map_or(UNBOUNDED, ticks),
+            min.or(ceiling.map(|ceiling| -ceiling)).map_or(-UNBOUNDED, ticks),
+            max.or(ceiling).map_or(UNBOUNDED, ticks),
         );
         let Some(Preference { written, ideal, size, shape, weight, choices, .. }) = preference.as_deref() else {
             return arc;

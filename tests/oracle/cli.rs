@@ -67,6 +67,12 @@ pub fn finding_codes(document: &str) -> Result<Vec<String>, String> {
     Ok(findings.iter().map(|finding| finding["code"].as_str().unwrap().to_owned()).collect())
 }
 
+/// Whether the document has a known length, and no error.
+pub fn is_sound(document: &str) -> bool {
+    let timeline = serde_json::from_str::<Value>(&run("timeline", &["--format", "json"], document).stdout);
+    timeline.is_ok_and(|timeline| timeline["duration"].is_number()) && run("check", &[], document).status == Some(0)
+}
+
 pub struct Built {
     pub document: String,
     pub objective: f64,

@@ -3,9 +3,11 @@
 //! Each test runs a few seconds' worth of seeds. To hunt further, set `ORACLE_SEEDS` to a range such as `0..20000`.
 
 mod cli;
+mod collage;
 mod dialects;
 mod fitting;
 mod mending;
+mod pacing;
 mod playing;
 mod presentation;
 mod score;

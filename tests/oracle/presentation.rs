@@ -16,6 +16,7 @@ pub enum Cost {
     Discrete,
 }
 
+#[derive(Clone)]
 pub struct Image {
     pub ideal: i64,
     pub range: RangeInclusive<i64>,
@@ -24,6 +25,7 @@ pub struct Image {
     pub weight: i64,
 }
 
+#[derive(Clone)]
 pub struct Container {
     pub is_par: bool,
     pub children: Vec<usize>,
@@ -31,6 +33,7 @@ pub struct Container {
     pub ends_together: bool,
 }
 
+#[derive(Clone)]
 pub enum Node {
     Image(Image),
     Container(Container),

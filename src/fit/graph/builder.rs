@@ -5,7 +5,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::leeway::Leeway;
-use super::lengths::Synced;
+use super::lengths::{Cycle, Synced};
 use super::room::Room;
 use super::shape::Outline;
 use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};
@@ -27,6 +27,8 @@ pub(super) struct Builder<'a> {
     pub outlines: Vec<Outline>,
     pub graph: TemporalGraph,
     pub synced: Vec<Synced>,
+    /// The cycles that a demand is about.
+    pub asked_cycles: Vec<Cycle>,
     /// The first node of the frame that an external event begins.
     origins: FxHashMap<(Anchor, ElementId), Node>,
 }
@@ -53,6 +55,7 @@ impl<'a> Builder<'a> {
             outlines: Vec::new(),
             graph,
             synced: Vec::new(),
+            asked_cycles: Vec::new(),
             origins: FxHashMap::default(),
         }
     }

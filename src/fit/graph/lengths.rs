@@ -62,6 +62,7 @@ impl Builder<'_> {
                 );
             } else if self.distance(cycle.from, cycle.to).is_some() {
                 self.ask_between(cycle.element, cycle.from, cycle.to, goal, span);
+                self.asked_cycles.push(*cycle);
             } else {
                 self.cannot_follow_cycle(cycle, span);
             }
@@ -99,6 +100,7 @@ impl Builder<'_> {
             match loops.get(&container).map_or(&[][..], Vec::as_slice) {
                 _ if is_met || self.is_mending() => {}
                 [first, rest @ ..] if !rest.is_empty() => {
+                    self.asked_cycles.extend([first].into_iter().chain(rest));
                     for cycle in rest {
                         self.equalise(container, first, cycle, span);
                     }

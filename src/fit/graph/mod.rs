@@ -47,7 +47,7 @@ pub(crate) fn lower(document: &Document, playback: &Playback, purpose: Purpose, 
     builder.synchronise_loops(&loops);
     builder.declared_constraints(&loops);
     if builder.leeway.has_shape() {
-        shape::keep(&mut builder, &loops);
+        shape::keep(&mut builder);
     }
     if let Purpose::Mend { covers, .. } = purpose {
         for &cover in covers {

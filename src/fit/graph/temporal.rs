@@ -128,6 +128,8 @@ pub(crate) struct TemporalGraph {
     pub points: Vec<[Option<Node>; 2]>,
     pub ties: Vec<Tie>,
     pub mirrors: Vec<Mirror>,
+    /// No schedule that is wanted needs a longer arc. The optimiser spreads a change more finely for knowing that.
+    pub ceiling: Option<Time>,
     /// A music bed, or something endless beside synchronised zones, was left out of a fill that it could have met.
     pub has_spare_filler: bool,
     /// Demands that cannot be followed, and so cannot be promised.

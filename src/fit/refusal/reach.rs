@@ -23,7 +23,7 @@ pub(super) struct Reach {
 
 /// The graph without what the flag at `span` asks for.
 fn lifted(graph: &TemporalGraph, span: Span) -> TemporalGraph {
-    let mut lifted = graph.clone();
+    let mut lifted = TemporalGraph { ceiling: None, ..graph.clone() };
     for (arc, _) in graph.totals().filter(|&(arc, _)| graph.graph[arc].span == span) {
         (lifted.graph[arc].min, lifted.graph[arc].max) = (Some(Time::ZERO), None);
     }

@@ -16,7 +16,7 @@ pub(super) struct Trial<'a> {
 impl Trial<'_> {
     /// Whether there is a schedule once `mend` has changed the graph.
     pub fn succeeds(self, mend: impl FnOnce(&mut TemporalGraph)) -> bool {
-        let mut graph = self.graph.clone();
+        let mut graph = TemporalGraph { ceiling: None, ..self.graph.clone() };
         mend(&mut graph);
         Solver::for_feasibility(self.settings, &graph).solve(&mut graph).is_ok()
     }

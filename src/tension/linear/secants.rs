@@ -16,6 +16,11 @@ pub(super) trait ConvexCosts {
     fn slope(&self, arc: usize, from: i64, to: i64) -> Option<i64>;
 
     fn is_flat(&self, arc: usize) -> bool;
+
+    /// After so many rounds the dates will do. Slopes that are rounded may never show that they are the best.
+    fn most_rounds(&self) -> usize {
+        usize::MAX
+    }
 }
 
 /// Improves feasible `dates` to the optimum, with `solve` for the linear rounds.
@@ -29,7 +34,7 @@ pub(super) fn minimise(
     // Secants reach a little further than the last round's largest move, and the last one runs to the bound.
     let mut reach = i64::MAX / 4;
     let (mut points, mut slopes) = (Vec::new(), Vec::new());
-    loop {
+    for _ in 0..costs.most_rounds() {
         let tensions: Vec<_> = ends.iter().map(|&(tail, head)| dates[head as usize] - dates[tail as usize]).collect();
         let mut network = Network::with_capacity(shape.nodes, ends.len());
         let mut margins = Vec::with_capacity(ends.len());
@@ -65,4 +70,5 @@ pub(super) fn minimise(
         let moves = (0..ends.len()).filter(|&arc| !costs.is_flat(arc));
         reach = moves.map(|arc| (network.tension(arc, &dates) - tensions[arc]).abs()).max().unwrap_or(0).max(2);
     }
+    Ok(dates)
 }

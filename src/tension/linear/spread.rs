@@ -15,6 +15,7 @@ use crate::tension::{Error, Problem, certificate};
 /// unit or two of the even spread.
 const EXACT_UP_TO: usize = 2000;
 const NEWTON_STEPS: usize = 40;
+const SECANT_ROUNDS: usize = 100;
 /// The compliance of an arc at a stop, and of one with no preference. An ordinary arc's is its size.
 const STIFF: f64 = 1e-12;
 const LIMP: f64 = 1e24;
@@ -40,6 +41,10 @@ impl ConvexCosts for Springs<'_> {
 
     fn is_flat(&self, arc: usize) -> bool {
         self.problem.arcs[arc].reference.is_none()
+    }
+
+    fn most_rounds(&self) -> usize {
+        SECANT_ROUNDS
     }
 }
 

@@ -24,16 +24,20 @@ struct Limit {
 struct Finder<'b, 'a> {
     builder: &'b mut Builder<'a>,
     cuts: Vec<Cut>,
+    /// The begin of the parent of the element at hand, before which nothing of it is seen.
+    floor: Option<Node>,
 }
 
 pub(super) fn find(builder: &mut Builder, branches: &Branches, cycles: &[Cycle]) -> Vec<Cut> {
     let (document, outlines) = (builder.document, std::mem::take(&mut builder.outlines));
-    let mut finder = Finder { builder, cuts: Vec::new() };
+    let mut finder = Finder { builder, cuts: Vec::new(), floor: None };
+    let mut floors = Vec::<Option<Node>>::with_capacity(outlines.len());
     let mut limits = Vec::<Option<Limit>>::with_capacity(outlines.len());
     for (id, outline) in document.ids().zip(&outlines) {
         let (own, inner, freedom) = (branches.own(id), branches.inner(id), finder.builder.leeway[id]);
         let outer = limits.get(document[id].parent.index()).copied().flatten();
         let [begin, end] = finder.builder.graph.points[id.index()];
+        finder.floor = floors.get(document[id].parent.index()).copied().flatten();
         if freedom.is_shaped {
             let point = |is_end| Some(Point { element: id, is_end });
             finder.add(id, begin, point(false), own, outer);
@@ -43,9 +47,16 @@ pub(super) fn find(builder: &mut Builder, branches: &Branches, cycles: &[Cycle])
             }
             finder.keep_recording_whole(id);
         }
+        let is_early = |&floor: &Node| {
+            inner == own
+                && outline.origin.is_some_and(|origin| finder.builder.distance(origin, floor) > Some(Time::ZERO))
+        };
+        finder.floor = finder.floor.filter(is_early).or(outline.origin.filter(|_| !document.has_links()));
+        floors.push(finder.floor);
         if own == Branch::Led(id) && freedom.is_shaped {
             let base = outline.starter.and_then(|starter| finder.builder.graph.point(starter));
-            finder.add(id, base.or(outlines[document[id].parent.index()].origin), None, own, None);
+            let base = base.or(outlines[document[id].parent.index()].origin);
+            finder.cuts.extend(base.map(|node| Cut { node, element: id, point: None, branch: own }));
         }
         let outer = outer.filter(|_| inner == own || outline.content == Content::Filling);
         let is_end = |node: Node| Some(node) == end && outline.turn_end != end;
@@ -58,6 +69,7 @@ pub(super) fn find(builder: &mut Builder, branches: &Branches, cycles: &[Cycle])
         }
         limits.push(limit);
     }
+    finder.floor = None;
     for cycle in cycles.iter().filter(|cycle| finder.builder.leeway[cycle.element].is_shaped).collect::<Vec<_>>() {
         finder.add(cycle.element, Some(cycle.to), None, branches.inner(cycle.element), None);
     }
@@ -84,6 +96,9 @@ impl Finder<'_, '_> {
         let Some(node) = node else { return };
         let (is_loose, builder) = (self.builder.way.hold == Hold::Loose, &mut *self.builder);
         let (tag, is_begin) = (builder.document[element].tag, point.is_some_and(|point| !point.is_end));
+        if let Some(floor) = self.floor.filter(|&floor| builder.distance(node, floor) > Some(Time::ZERO)) {
+            return builder.keep_order(node, floor, false, tag);
+        }
         match limit.and_then(|limit| Some((limit, builder.distance(limit.node, node)?))) {
             Some((limit, excess)) if excess > Time::ZERO => return self.keep_cut_off(limit.node, node, point, element),
             Some((limit, _)) => {

@@ -23,11 +23,11 @@ mod pace;
 use self::branches::Branches;
 pub(super) use self::outline::{Content, Outline};
 use super::builder::Builder;
-use super::lengths::Loops;
-use super::{Elastic, Hold};
+use super::{Elastic, Hold, TemporalGraph};
+use crate::base::Time;
 
-pub(super) fn keep(builder: &mut Builder, loops: &Loops) {
-    let cycles: Vec<_> = loops.values().flatten().copied().collect();
+pub(super) fn keep(builder: &mut Builder) {
+    let cycles = std::mem::take(&mut builder.asked_cycles);
     let branches = Branches::new(builder, &cycles);
     let cuts = cuts::find(builder, &branches, &cycles);
     chains::link(builder, cuts);
@@ -37,4 +37,19 @@ pub(super) fn keep(builder: &mut Builder, loops: &Loops) {
     if builder.way.elastic == Elastic::Everything && !builder.way.counts_values {
         pace::spread(builder, &branches);
     }
+    if builder.way.elastic == Elastic::Everything {
+        builder.graph.ceiling = Some(ceiling(&builder.graph));
+    }
+}
+
+/// Far beyond the latest date as written, under the greatest change of pace that is asked for.
+fn ceiling(graph: &TemporalGraph) -> Time {
+    let latest = graph.graph.node_weights().map(|event| event.written.abs()).fold(Time::SECOND, Time::max);
+    let demands = graph.graph.edge_indices().filter(|&arc| graph.graph[arc].role.is_demand());
+    let asked = |arc| {
+        let (written, asked) = (graph.written(arc), graph.graph[arc].nearest(graph.written(arc)).abs());
+        let growth = if written > Time::ZERO { asked.nanos() / written.nanos() } else { 0 };
+        latest.times(growth).max(asked)
+    };
+    (latest + demands.map(asked).max().unwrap_or_default()).times(4).rounded(Time::SECOND).min(Time::LIMIT)
 }

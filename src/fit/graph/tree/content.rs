@@ -30,6 +30,15 @@ impl Lowering<'_, '_> {
         last.map(|last| if self.builder.distance(first, last).is_some() { last } else { self.builder.fresh() })
     }
 
+    /// The same for a parent that does not wait for the child's later laps.
+    fn first_end(&mut self, child: ElementId) -> Option<Node> {
+        if self.laps(child).is_empty() || self.is_conditional(child) {
+            self.member_end(child)
+        } else {
+            self.node(child, Stage::End)
+        }
+    }
+
     /// The end of a container that has no duration of its own.
     pub(super) fn content(&mut self, id: ElementId, origin: Node, plan: Plan) -> Option<Node> {
         let (element, members) = (&self.builder.document[id], self.members(id));
@@ -56,17 +65,14 @@ impl Lowering<'_, '_> {
                 }
                 last.filter(|_| plan.end.is_some() || plan.cycle.is_some() || element.timing().replays())
             }
-            EndSync::Child(child) if self.plan(child).is_some() => self.member_end(child),
+            EndSync::Child(child) if self.plan(child).is_some() => self.first_end(child),
             EndSync::Child(_) | EndSync::All if waits_in_vain() => Some(self.builder.fresh()),
             EndSync::Foreground => {
                 let ends = members.iter().filter_map(|&child| self.member_end(child)).collect();
                 Some(self.latest(id, origin, ends))
             }
             EndSync::First if !members.is_empty() => {
-                let first_end = |this: &mut Self, child| {
-                    if this.laps(child).is_empty() { this.member_end(child) } else { this.node(child, Stage::End) }
-                };
-                let ends = members.iter().filter_map(|&child| first_end(self, child)).collect();
+                let ends = members.iter().filter_map(|&child| self.first_end(child)).collect();
                 self.earliest(id, ends)
             }
             _ => {
@@ -83,9 +89,9 @@ impl Lowering<'_, '_> {
         match ends[..] {
             [] => origin,
             [first, ..] if is_synced && ends.iter().all(|&end| self.builder.distance(first, end).is_some()) => {
-                // Any will do once they end together, but a shape goes by the dates as written.
+                // Any will do once they end together, but a shape and floating nodes go by the dates as written.
                 let last = ends.iter().copied().max_by_key(|&end| self.builder.event(end).written);
-                last.filter(|_| self.builder.leeway.has_shape()).unwrap_or(first)
+                last.filter(|_| self.builder.leeway.has_shape() || self.builder.way.is_thorough).unwrap_or(first)
             }
             _ => self.builder.extreme(&mut ends, true, Some(id), self.builder.document[id].tag),
         }

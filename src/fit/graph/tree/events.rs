@@ -293,11 +293,10 @@ impl Lowering<'_, '_> {
             end = self.earliest(id, end.into_iter().chain(most).collect());
         }
         let played = plan.end?;
-        let is_astray = |&end: &Node| {
-            let length = played.since(plan.begin).filter(|_| self.builder.way.is_thorough);
-            length.is_some() && self.builder.own_distance(begin, end).is_none()
-        };
-        Some(end.filter(|end| !is_astray(end)).unwrap_or_else(|| self.placed(id, played, Some(begin))))
+        let length = played.since(plan.begin).filter(|_| self.builder.way.is_thorough);
+        let end = end.filter(|&end| length.is_none() || self.builder.own_distance(begin, end) == length);
+        self.slots[id.index()].has_floating_end = end.is_none();
+        Some(end.unwrap_or_else(|| self.placed(id, played, Some(begin))))
     }
 
     /// The nodes of the entries of `end` that can end the first interval.

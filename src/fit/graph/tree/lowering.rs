@@ -45,6 +45,8 @@ pub(super) struct Slot {
     pub holds_elastic: bool,
     /// Whether its content has to fill it.
     pub is_filled: bool,
+    /// Whether its end is where the playback has it, for want of values that lead there.
+    pub has_floating_end: bool,
 }
 
 pub(super) struct Lowering<'b, 'a> {

@@ -22,8 +22,11 @@ impl Lowering<'_, '_> {
         let cuts_each_turn = !element.kind.is_container()
             || element.duration.is_some()
             || !matches!(timing.end_sync(), EndSync::Last | EndSync::All);
-        let has_own_end =
-            !timing.end.is_empty() || timing.min.or(timing.max).is_some() || timing.replays() || !plan.runs_its_course;
+        let has_own_end = !timing.end.is_empty()
+            || timing.min.or(timing.max).is_some()
+            || timing.replays()
+            || !plan.runs_its_course
+            || self.slots[id.index()].has_floating_end;
         let limits = [simple.filter(|_| cuts_each_turn), end.filter(|_| has_own_end && content == Content::Along)];
         let dated = |node: Node| Some((self.builder.distance(origin?, node)?, node));
         let limit = limits.into_iter().flatten().filter_map(dated).min().map(|dated| dated.1);
