@@ -123,6 +123,11 @@ fn build(compiler: &Compiler, arguments: &Build, Job { input, target, before }: 
         return Err(Error::Rejected(built.report().clone()).into());
     } else if output::is_standard_output(target) {
         return output::print(built.bytes()).map(|()| built);
+    } else if guard::is_medium(target) && *target != input.path {
+        return Err(Failure::usage(format!(
+            "{} is not replaced, since it is a medium; name another file",
+            target.display()
+        )));
     } else if Files::of(others).would_lose(target) {
         let (target, input) = (target.display(), input.path.display());
         return Err(Failure::usage(format!("{target} is not replaced, since {input} needs it; name another file")));

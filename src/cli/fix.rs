@@ -34,7 +34,7 @@ pub(super) fn run(arguments: &Fix) -> Result<Outcome, Failure> {
 
     let (mut outcome, mut reports) = (Outcome::after(failures), Vec::new());
     for one in &mended {
-        match if arguments.diff { one.print_patch() } else { one.write(&compiler) } {
+        match if arguments.diff { one.print_patch(mended.len() == 1) } else { one.write(&compiler) } {
             Ok(()) => reports.push(one.fixed.report().clone()),
             Err(failure) => {
                 outcome = outcome.max(failure.tell());
@@ -95,9 +95,19 @@ fn check_flags(arguments: &Fix, mended: &[Mended]) -> Result<(), Failure> {
 }
 
 impl Mended<'_> {
-    fn print_patch(&self) -> Result<(), Failure> {
-        output::print(self.fixed.diff())?;
-        if let Some(obstacle) = self.fixed.obstacle_to_patch() {
+    fn print_patch(&self, is_only: bool) -> Result<(), Failure> {
+        let is_link = |path: &Path| path.symlink_metadata().is_ok_and(|metadata| metadata.is_symlink());
+        let is_linked = self
+            .fixed
+            .replacements()
+            .iter()
+            .any(|replacement| replacement.path().is_relative() && replacement.path().ancestors().any(is_link));
+        let obstacle = self.fixed.obstacle_to_patch().or(is_linked.then_some("a symbolic link leads to it"));
+        // Hunks that cannot apply would take those of the other files with them.
+        if obstacle.is_none() || is_only {
+            output::print(self.fixed.diff())?;
+        }
+        if let Some(obstacle) = obstacle {
             let path = printable(&self.input.path.to_string_lossy());
             tell(format!("{path}: no patch can be made that applies, since {obstacle}; run `fix` without `--diff`\n"));
             tell(self.fixed.summary().list());

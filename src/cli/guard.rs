@@ -11,6 +11,7 @@ use super::staged::is_stream;
 use crate::base::host;
 use crate::base::host::{Disk, Host};
 use crate::dialect;
+use crate::model::Kind;
 use crate::parse::annotate::CONFIG_FILE;
 
 /// Files by what they are, whatever name or link leads to them.
@@ -49,6 +50,19 @@ impl Files {
     }
 }
 
+/// Whether there is a picture or a recording at `path`. A timeline may be drawn as SVG.
+pub(super) fn is_medium(path: &Path) -> bool {
+    let is_drawing = path.extension().is_some_and(|extension| extension == "svg");
+    let kind = Kind::of_medium(None, &path.to_string_lossy());
+    path.is_file() && !is_drawing && matches!(kind, Some(Kind::Image | Kind::Audio | Kind::Video))
+}
+
+fn is_part_of_book(path: &Path) -> bool {
+    let is_text =
+        path.extension().is_some_and(|extension| ["xhtml", "ncx", "css"].iter().any(|text| extension == *text));
+    path.is_file() && (is_text || path.parent().is_some_and(|folder| folder.ends_with("META-INF")))
+}
+
 fn is_file_name(path: &Path) -> bool {
     !is_standard_output(path) && !is_stream(path)
 }
@@ -69,6 +83,7 @@ pub(super) fn check_side_results(
         let loss = match () {
             _ if sources.would_lose(path) => "which this run reads",
             _ if is_document => "which is a document",
+            _ if is_medium(path) || is_part_of_book(path) => "which is a medium or a part of a book",
             _ if taken.contains(&place(path)) => "which gets another result of this run",
             _ => {
                 taken.push(place(path));

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
 use super::measure::Measurer;
@@ -49,6 +49,7 @@ pub(crate) struct Loader<'a> {
     config: Config,
     flags: Flags,
     measurer: Measurer<'a>,
+    others: Mutex<Vec<PathBuf>>,
 }
 
 impl<'a> Loader<'a> {
@@ -65,7 +66,18 @@ impl<'a> Loader<'a> {
         };
         let flags = Flags::new(settings, &sources, &mut findings);
         let measurer = Measurer::new(host, lengths, &config, settings);
-        Ok(Self { host, settings, sources, findings, setup, path: path.into(), config, flags, measurer })
+        Ok(Self {
+            host,
+            settings,
+            sources,
+            findings,
+            setup,
+            path: path.into(),
+            config,
+            flags,
+            measurer,
+            others: Mutex::default(),
+        })
     }
 
     /// A loader for the same input under other settings.
@@ -107,11 +119,17 @@ impl<'a> Loader<'a> {
         [&self.settings.ignore[..], &self.config.ignored].concat()
     }
 
+    /// Notes files that are read from the host itself.
+    pub fn depend_on(&self, paths: impl IntoIterator<Item = PathBuf>) {
+        self.others.lock().unwrap_or_else(PoisonError::into_inner).extend(paths);
+    }
+
     /// Every file that was read, sorted.
     pub fn dependencies(&self) -> Vec<PathBuf> {
         let mut paths = self.sources.paths();
         paths.retain(|path| path != Path::new(annotate::COMMAND_LINE));
         paths.extend(self.measurer.probed());
+        paths.extend(self.others.lock().unwrap_or_else(PoisonError::into_inner).clone());
         paths.sort();
         paths.dedup();
         paths

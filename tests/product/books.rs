@@ -300,6 +300,31 @@ fn no_total_is_rewritten_over_a_sign_of_lost_narration() {
 }
 
 #[test]
+fn no_total_is_rewritten_over_a_lost_chapter_or_recording() {
+    let declare = "sed -i \"s|<head>|&<meta name='ncc:timeInThisSmil' content='0:00:05'/>|\" 10.smil";
+    for (damage, words) in [
+        ("sed -i /footnote/d 9.smil; rm a.wav".to_owned(), "`a.wav` does not exist"),
+        ("sed -i \"s|<ref src='10.smil'/>||\" master.smil".into(), "lists `10.smil`"),
+        ("sed -i 's|<h1><a.*Two</a></h1>||' ncc.html; rm 10.smil".into(), "`10.smil` does not exist"),
+        ("sed -i 's|<h1><a.*||' ncc.html".into(), "xml-syntax"),
+        (format!("{declare}; sed -i 's|<audio[^>]*>||' 10.smil; cp a.wav b.wav"), "this chapter has no clip"),
+        ("sed -i /footnote/d 9.smil; sed -i s/0:00:20/0:00:22/ ncc.html master.smil".into(), "may have been lost"),
+    ] {
+        let folder = unpacked(&daisy(&WITH_A_NOTE));
+        folder.shell(&format!("cd book; {damage}; elastime check --strict .")).exits(1).says(words);
+        assert_eq!(folder.run("fix book --diff").output, "", "{damage}");
+    }
+}
+
+#[test]
+fn no_result_replaces_a_part_of_a_book() {
+    let folder = unpacked(&book());
+    for part in ["book/text.xhtml", "book/nav.xhtml", "book/voice.mp3", "META-INF/container.xml"] {
+        folder.run(&format!("check book --report book/{part}")).exits(2).says("name another file");
+    }
+}
+
+#[test]
 fn a_report_and_a_timeline_follow_the_chapters() {
     let folder = unpacked(&daisy(&WITH_A_NOTE));
     let table = folder.run("timeline book").exits(0).says("0:00:15 to 0:00:20").output;

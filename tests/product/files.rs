@@ -98,7 +98,11 @@ fn a_folder_is_built_wherever_its_output_lies_and_only_once() {
 #[test]
 fn a_side_result_replaces_no_document_and_nothing_that_was_read() {
     let folder = Folder::with_samples();
-    folder.write("a.smil", elastic()).write("b.smil", overfull(0)).write("bare", overfull(0));
+    folder
+        .write("a.smil", elastic())
+        .write("b.smil", overfull(0))
+        .write("bare", overfull(0))
+        .write("a.png", "a picture");
     let before = folder.shell("cat a.smil b.smil bare samples/*.tension samples/tv/*").output;
     for command in [
         "check --report b.smil a.smil",
@@ -110,6 +114,8 @@ fn a_side_result_replaces_no_document_and_nothing_that_was_read() {
         "build samples/tv/forecast.ncl -o samples/tv/connectors.ncl",
         "build samples/tv/forecast.ncl --report samples/tv/elastime.toml",
         "timeline a.smil -o a.smil",
+        "build a.smil -o a.png",
+        "check a.smil --report a.png",
         "solve samples/three-slides.tension --report samples/three-slides.tension",
     ] {
         folder.run(command).exits(2).says("name another file");
@@ -172,4 +178,7 @@ fn a_patch_applies_whatever_the_encoding_the_line_ends_and_the_name() {
     }
     folder.write("wide.smil", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     folder.run("fix --diff wide.smil").exits(0).says("no patch can be made").says("UTF-16");
+    let mixed = "elastime fix --diff wide.smil link.smil plain.smil | git apply";
+    folder.write("plain.smil", &text).write("linked.smil", &text);
+    folder.shell(&format!("ln -s linked.smil link.smil; {mixed}")).exits(0).says("a symbolic link");
 }

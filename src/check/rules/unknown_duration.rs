@@ -1,3 +1,5 @@
+use std::io::ErrorKind;
+
 use crate::base::{Code, Finding, quoted};
 use crate::check::rule::{Doubt, Rule};
 use crate::model::{Absence, Document, Length};
@@ -21,7 +23,9 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
         else {
             continue;
         };
-        let is_timed = element.clip().end.is_some()
+        // A clip has its own length, but it says nothing of a file that is there and cannot be read.
+        let is_unreadable = matches!(medium.length, Length::Unknown(Absence { failure: Some(kind), .. }) if kind != ErrorKind::NotFound);
+        let is_timed = (element.clip().end.is_some() && !is_unreadable)
             || element.is_opaque
             || (!element.timing().end.is_empty() && !element.timing().repeats());
         let is_endless = element.duration.is_some_and(|duration| duration.value == crate::model::Duration::Indefinite);

@@ -39,7 +39,9 @@ pub(super) fn check(context: &Context, in_empty_loop: &[bool], findings: &mut Ve
         is_still
             && !intervals.is_empty()
             && is_own_doing()
-            && intervals.iter().all(|interval| interval.shown_until == Some(interval.begin))
+            && intervals
+                .iter()
+                .all(|interval| interval.shown_until == Some(interval.begin) && interval.begin.offset < Time::SATURATED)
             && in_empty_loop.get(id.index()) != Some(&true)
             && !element.has_shaped_duration()
     };

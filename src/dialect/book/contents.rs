@@ -89,6 +89,13 @@ impl Contents {
         self.package.as_ref().map_or(&[], |package| &package.entries)
     }
 
+    /// A chapter that only one of the navigation file and `master.smil` lists.
+    pub fn listed_once(&self) -> Option<&Entry> {
+        let lists = [self.entries(), &self.master.as_ref()?.entries];
+        let paths = lists.map(|list| list.iter().map(|entry| entry.paths.first()).collect::<FxHashSet<_>>());
+        lists.into_iter().flatten().find(|entry| !paths.iter().all(|listed| listed.contains(&entry.paths.first())))
+    }
+
     fn read_master(&mut self, package: &Path, findings: &mut Vec<Finding>, loader: &Loader) {
         let beside = opening::files_in(&package.with_file_name(""), loader.host);
         let master = beside

@@ -51,8 +51,11 @@ impl Frontend for Book {
             Some(root) if root.name() == "smil" => None,
             Some(root) if root.name() == "package" => Some(package::read_package(root, &mut findings)),
             Some(root) if is_navigation(root) => {
-                // Older books have plain HTML here, which is no fault in their timing.
-                findings.clear();
+                // Older books have plain HTML here, which is no fault in their timing. One that is cut off has lost chapters.
+                let text = tree.source.text.to_lowercase();
+                let is_cut_off = !text.contains("</body") && !text.contains("</html");
+                let last_fault = findings.drain(..).rfind(Finding::is_error);
+                findings.extend(last_fault.filter(|_| is_cut_off));
                 Some(package::read_navigation(root, &mut findings))
             }
             _ => return Ok(Input::unread(unexpected(&tree, "`package`", findings))),

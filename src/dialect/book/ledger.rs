@@ -10,10 +10,10 @@ use super::opening;
 use super::overlay::Coverage;
 use super::package::{Declared, Package};
 use super::unplayed::{Unplayed, unplayed};
-use super::voice::{Clip, Narration, neighbours};
+use super::voice::{Clip, LONGEST_PAUSE, Narration, neighbours};
 use crate::base::{Time, host};
 use crate::dialect::frontend::extension;
-use crate::model::{ElementId, Kind};
+use crate::model::{Absence, ElementId, Kind, Length};
 use crate::play::{Played, Stamp};
 
 /// No sentence is shorter, and no validator minds a total that is off by less.
@@ -33,8 +33,10 @@ pub(super) struct Tally {
     lost: Time,
     /// In any stretch that no clip plays.
     unplayed: Time,
-    /// A clip is reversed, so there is no telling how much it was to play.
+    /// A clip is reversed, or runs to the end of a damaged recording, so there is no telling how much it was to play.
     is_open: bool,
+    /// A recording is missing, so there is no telling whether a total that is too long is the sign of a loss.
+    pub is_unheard: bool,
     /// A fault of a clip or a recording has been reported, and the total may be right once that is gone.
     pub is_doubtful: bool,
     /// What a mend adds to the clips as written, and to what plays.
@@ -54,6 +56,7 @@ impl Add for Tally {
             lost: self.lost + other.lost,
             unplayed: self.unplayed + other.unplayed,
             is_open: self.is_open || other.is_open,
+            is_unheard: self.is_unheard || other.is_unheard,
             is_doubtful: self.is_doubtful || other.is_doubtful,
             gain: self.gain + other.gain,
             gain_in_play: self.gain_in_play + other.gain_in_play,
@@ -116,9 +119,15 @@ impl<'n, 'a> Ledger<'n, 'a> {
         let notes = vec![BTreeMap::new(); narration.contents.chapters.len()];
         let (mut ledger, blank) = (Self { narration, notes, strays: OnceCell::new() }, Tally::default());
         for voice in &narration.voices {
+            let is_missing = matches!(voice.medium.length, Length::Unknown(Absence { failure: Some(_), .. }));
             for clip in voice.clips() {
+                if is_missing && narration.contents.package.is_some() {
+                    ledger.note(clip, Tally { is_unheard: true, ..blank });
+                }
                 let natural = clip.document.natural_length(clip.id).unwrap_or(clip.length());
-                let (beyond, is_open) = ((clip.length() - natural).max(Time::ZERO), clip.end < clip.begin);
+                let runs_to_damage = voice.is_damaged() && clip.element().clip().end.is_none();
+                let (beyond, is_open) =
+                    ((clip.length() - natural).max(Time::ZERO), clip.end < clip.begin || runs_to_damage);
                 if beyond > Time::ZERO || is_open || voice.is_damaged() {
                     ledger.note(clip, Tally { beyond, is_open, is_doubtful: true, ..blank });
                 }
@@ -170,15 +179,27 @@ impl<'n, 'a> Ledger<'n, 'a> {
     /// How much audio that no clip plays could be what makes `declared` too long, if there is enough of that.
     pub fn sign_of_loss(&self, declared: Time, tally: &Tally) -> Option<Time> {
         let excess = declared - tally.played - self.narration.contents.format().tolerance();
-        let with_strays = || tally.unplayed + *self.strays.get_or_init(|| self.measure_strays());
-        let unplayed = if excess <= Time::ZERO {
-            return None;
-        } else if tally.unplayed >= excess {
-            tally.unplayed
+        // A total may be a little off besides, so a long stretch only has to account for most of it.
+        let accounts_for_most = tally.unplayed > LONGEST_PAUSE && tally.unplayed.times(2) >= excess;
+        if excess <= Time::ZERO {
+            None
+        } else if tally.unplayed >= excess || accounts_for_most {
+            Some(tally.unplayed)
         } else {
-            with_strays()
-        };
-        (unplayed >= excess).then_some(unplayed)
+            Some(tally.unplayed + *self.strays.get_or_init(|| self.measure_strays()))
+                .filter(|&unplayed| unplayed >= excess)
+        }
+    }
+
+    /// The tally of a chapter that has no clip and `declared` a length, unless it may be meant for synthetic speech.
+    fn silent_tally(&self, chapter: usize, declared: &Declared) -> Option<Tally> {
+        let document = &self.narration.played(chapter)?.document;
+        let (declared, tally) = (declared.time()?, Tally { is_doubtful: true, ..Tally::default() });
+        let has = |kind| document.elements.iter().any(|element| element.kind == kind);
+        let is_lost = !has(Kind::Audio)
+            && !has(Kind::Video)
+            && (!has(Kind::Text) || self.sign_of_loss(declared, &tally).is_some());
+        is_lost.then_some(tally)
     }
 
     fn measure_strays(&self) -> Time {
@@ -200,7 +221,8 @@ impl<'n, 'a> Ledger<'n, 'a> {
     pub fn own_accounts(&self, chapter: usize) -> Vec<(ElementId, Account)> {
         let contents = self.narration.contents;
         let account = |id, role, what, declared| {
-            let tally = self.tally(chapter, id).filter(|_| contents.chapters[chapter].is_well_formed);
+            let silent = || self.silent_tally(chapter, &declared).filter(|_| id == ElementId::ROOT);
+            let tally = self.tally(chapter, id).or_else(silent).filter(|_| contents.chapters[chapter].is_well_formed);
             (id, Account { role, what, declared, tally, chapters: Vec::new() })
         };
         let in_package = contents.entries().get(chapter).and_then(|entry| entry.total.clone());
@@ -243,6 +265,10 @@ impl<'n, 'a> Ledger<'n, 'a> {
                 listed.map(|listed| spanning(Role::Other, "the book's length", declared.clone(), listed, &shares)),
             );
         }
+        if contents.listed_once().is_some() {
+            let spanning = accounts.iter_mut().filter(|account| !account.chapters.is_empty());
+            spanning.filter_map(|account| account.tally.as_mut()).for_each(|tally| tally.is_doubtful = true);
+        }
         (accounts, shares)
     }
 
@@ -255,8 +281,9 @@ impl<'n, 'a> Ledger<'n, 'a> {
         match (self.tally(chapter, ElementId::ROOT), declared) {
             // Its own total vouches for it, or else is the sign that every total above it has to keep.
             (Some(tally), Some(declared)) => {
-                let is_doubtful = tally.is_doubtful || self.sign_of_loss(declared, &tally).is_some();
-                Some(Tally { unplayed: Time::ZERO, is_doubtful, ..tally })
+                let is_sign = self.sign_of_loss(declared, &tally).is_some();
+                let lost = if is_sign { tally.lost.max(declared - tally.played) } else { tally.lost };
+                Some(Tally { unplayed: Time::ZERO, lost, is_doubtful: tally.is_doubtful || is_sign, ..tally })
             }
             (Some(tally), None) => Some(tally),
             // Speech that the reading system makes lasts as long as the book says.

@@ -66,8 +66,9 @@ impl<'l> Totals<'l> {
     /// What an account should say, unless rewriting it would remove the sign of a fault.
     pub fn true_value(&self, account: &Account) -> Option<Time> {
         let tally = account.tally.filter(|tally| !tally.is_doubtful)?;
-        let is_sign =
-            account.declared.time().is_some_and(|declared| self.ledger.sign_of_loss(declared, &tally).is_some());
+        let is_sign = account.declared.time().is_some_and(|declared| {
+            (tally.is_unheard && declared > tally.played) || self.ledger.sign_of_loss(declared, &tally).is_some()
+        });
         (!is_sign).then_some(tally.played)
     }
 

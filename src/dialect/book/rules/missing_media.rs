@@ -151,6 +151,7 @@ fn check_texts(files: &mut Files, findings: &mut Vec<Finding>) {
             None => present.push(text),
         }
     }
+    narration.loader.depend_on(present.iter().flat_map(|text| text.paths.first().cloned()));
     findings.par_extend(present.par_iter().flat_map_iter(|text| missing_ids(narration.loader.host, text)));
 }
 

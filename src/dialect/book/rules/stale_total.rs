@@ -1,12 +1,12 @@
-use crate::base::{Code, Finding};
-use crate::check::Rule;
+use crate::base::{Code, Finding, Time, quoted};
+use crate::check::{Doubt, Rule};
 use crate::dialect::book::ledger::{Account, Ledger, Role};
 use crate::dialect::book::package::Declared;
 use crate::dialect::book::totals::{Totals, is_near};
 
 pub(super) const STALE_TOTAL: Rule = Rule {
     code: Code::StaleTotal,
-    is_quiet_under: &[],
+    is_quiet_under: &[Doubt::BrokenMarkup],
     what: "A length that a narrated book declares is not what its clips add up to, or an EPUB lacks one. Reading \
            systems show these\ntotals, and seek by them. A total may be off by what its format's validator allows: 1s in \
            EPUB, and in DAISY 500 ms or\nits last digit.",
@@ -67,7 +67,14 @@ fn describe(totals: &Totals, account: &Account) -> Option<Finding> {
 
 fn why_it_stays(totals: &Totals, account: &Account) -> Option<String> {
     let tally = account.tally?;
-    let length = tally.played.readable();
+    let (narration, length) = (totals.ledger.narration, tally.played.readable());
+    if let Some(entry) = narration.contents.listed_once().filter(|_| !account.chapters.is_empty()) {
+        let source = narration.loader.sources.get(entry.span.file);
+        let file = quoted(source.slice(entry.span).split('#').next().unwrap_or_default());
+        return Some(format!("only one of the navigation file and `master.smil` lists {file}, so `fix` leaves this"));
+    } else if tally.played == Time::ZERO {
+        return Some("this chapter has no clip, so its narration may have been lost, and `fix` leaves this".into());
+    }
     Some(match account.declared.time().and_then(|declared| totals.ledger.sign_of_loss(declared, &tally)) {
         Some(unplayed) => format!(
             "no clip plays {} of the audio, so narration may have been lost and `fix` leaves this; if none was, make it {length}",
