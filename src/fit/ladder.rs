@@ -103,7 +103,7 @@ impl<'a> Fitter<'a> {
     fn best(self, way: Way, cost: Cost, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {
         let released = release::fewest(self.settings, graph)?;
         let schedule = Solver::new(self.settings, cost).solve(graph)?;
-        let notes = notes::of(self, graph, &schedule, way, &released.ties);
+        let notes = notes::of(self.document, self.scenario, self.settings.grid, graph, &schedule, way, &released.ties);
         graph.findings.extend(notes);
         Ok(Schedule { is_optimal: schedule.is_optimal && released.is_proven, ..schedule })
     }

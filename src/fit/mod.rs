@@ -1,4 +1,7 @@
 //! Step 3, fit: the cheapest schedule of a temporal graph, or the reason why it has none.
+//!
+//! The `ladder` tries one way after another. For each, `graph` lowers the document, `release` gives up what it must of the
+//! shape, and the `solver` and `solving` find the schedule. `notes` tell what that did, and `refusal` why there is none.
 
 pub(crate) mod graph;
 mod ladder;
@@ -10,6 +13,7 @@ mod refusal;
 mod release;
 mod schedule;
 mod solver;
+mod solving;
 
 use self::graph::{Role, TemporalGraph};
 pub(crate) use self::ladder::{Fitter, breach, first_way, is_needed};
@@ -20,9 +24,13 @@ use self::solver::Solver;
 use crate::base::Settings;
 use crate::tension::{Cost, Method};
 
+pub(crate) fn cost_of_mend(settings: &Settings) -> Cost {
+    settings.cost.unwrap_or(Cost::Discrete)
+}
+
 /// The fewest changes that grant the most wishes, or the cheapest that grant the same under another cost.
 pub(crate) fn mend(mut graph: TemporalGraph, settings: &Settings) -> Result<Schedule, Failure> {
-    let cost = settings.cost.unwrap_or(Cost::Discrete);
+    let cost = cost_of_mend(settings);
     let mut solver = Solver::new(settings, Cost::Discrete);
     if cost == Cost::Discrete {
         return solver.solve(&mut graph);

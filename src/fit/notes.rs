@@ -5,26 +5,26 @@ use std::collections::BTreeMap;
 use petgraph::graph::EdgeIndex;
 
 use super::graph::{self, Elastic, Role, TemporalGraph, Tie, Way};
-use super::ladder::Fitter;
 use super::schedule::Schedule;
 use crate::base::{Code, Finding, Span, Time, quoted};
-use crate::model::{Annotation, Demand, Document, ElementId, Goal, Kind, Move, Point};
+use crate::model::{Annotation, Demand, Document, ElementId, Goal, Kind, Move, Point, Scenario};
 
 pub(super) fn of(
-    fitter: Fitter,
+    document: &Document,
+    scenario: &Scenario,
+    grid: Time,
     graph: &TemporalGraph,
     schedule: &Schedule,
     way: Way,
     released: &[Tie],
 ) -> Vec<Finding> {
-    let (document, grid) = (fitter.document, fitter.settings.grid);
     let mut notes: Vec<_> = released.iter().filter_map(|tie| given_up(document, graph, schedule, tie)).collect();
     if way.elastic == Elastic::Stills && !graph::declares_prices(document) && !schedule.moves.is_empty() {
         let message = "the shape cannot be kept here, so only the durations of stills have moved";
         notes.push(Finding::new(Code::FitNote, document[ElementId::ROOT].tag, message));
     }
     if way.grants_conditions {
-        notes.extend(granted_conditions(fitter, graph, schedule));
+        notes.extend(granted_conditions(document, scenario, graph, schedule));
     }
     notes.extend(off_grid(document, graph, &schedule.moves, grid));
     notes.extend(idle_flags(document, graph, &schedule.moves));
@@ -89,7 +89,8 @@ fn given_up(document: &Document, graph: &TemporalGraph, schedule: &Schedule, tie
 
 /// Says of each `expr` within what was asked about that it was taken to hold, and how long that lasts when it does not.
 fn granted_conditions(
-    Fitter { document, scenario, .. }: Fitter,
+    document: &Document,
+    scenario: &Scenario,
     graph: &TemporalGraph,
     schedule: &Schedule,
 ) -> Vec<Finding> {

@@ -6,7 +6,6 @@ use crate::base::Code;
 use crate::fit::{self, Fitter};
 use crate::parse::{Carriers, Loader};
 use crate::play::Played;
-use crate::tension::Cost;
 
 pub(super) fn mend_duration(loader: &Loader, analysis: &Analysis) -> Option<Mend> {
     let played = analysis.documents.first().filter(|_| analysis.notation.index().is_empty())?;
@@ -15,7 +14,7 @@ pub(super) fn mend_duration(loader: &Loader, analysis: &Analysis) -> Option<Mend
     if document.goals().next().is_none() || !is_sound || loader.ignored().contains(&Code::WrongDuration) {
         return None;
     }
-    let (cost, mut barred) = (loader.settings.cost.unwrap_or(Cost::Discrete), Vec::new());
+    let (cost, mut barred) = (fit::cost_of_mend(loader.settings), Vec::new());
     loop {
         let fit = Fitter::of(played, loader.settings).fit(cost, &barred)?;
         let is_wanted = fit.graph.unfollowed.is_empty() && !fit::wrong_durations(document, &fit.graph).is_empty();

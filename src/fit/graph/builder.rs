@@ -4,8 +4,8 @@ use petgraph::Direction;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::asked::{Cycle, Synced};
 use super::leeway::Leeway;
-use super::lengths::{Cycle, Synced};
 use super::room::Room;
 use super::shape::Outline;
 use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};

@@ -12,9 +12,9 @@
 use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashMap;
 
+use super::asked::{Cycle, Loops};
 use super::builder::Builder;
 use super::declared::Declared;
-use super::lengths::{Cycle, Loops};
 use super::room::Room;
 use super::shape::Outline;
 use super::{Node, Role};

@@ -1,8 +1,8 @@
 //! Relations, constraints, bounds and totals, as arcs between the events that they name.
 
+use super::asked::Loops;
 use super::builder::{Bounds, Builder};
 use super::declared::Declared;
-use super::lengths::Loops;
 use super::{Node, Preference, Role, Shape};
 use crate::base::{Code, Finding, Span, Time, quoted};
 use crate::model::{Allen, Constraint, Demand, ElementId, Point};

@@ -1,33 +1,11 @@
 //! The demands about how long things last: `--duration`, and `sync`. For a loop, that is how long one cycle lasts.
 
-use rustc_hash::FxHashMap;
-
+use super::asked::{Cycle, Loops, Synced};
 use super::builder::Builder;
 use super::demands::TOGETHER;
 use super::{Node, Role};
 use crate::base::{Code, Finding, Ratio, Span, Time};
 use crate::model::{ElementId, Goal, Point};
-
-/// One cycle of an endless loop, or of what would be one.
-#[derive(Clone, Copy)]
-pub(super) struct Cycle {
-    pub element: ElementId,
-    pub from: Node,
-    pub to: Node,
-    /// Something in it can move.
-    pub gives: bool,
-}
-
-/// The outermost loops within each element whose cycles are asked about.
-pub(super) type Loops = FxHashMap<ElementId, Vec<Cycle>>;
-
-/// A container whose children are to end together.
-pub(super) struct Synced {
-    pub container: ElementId,
-    pub span: Span,
-    /// The children that have a length. If there are fewer than two, it is about their loops.
-    pub members: Vec<ElementId>,
-}
 
 impl Builder<'_> {
     /// The elements whose loops a demand may be about.

@@ -15,6 +15,7 @@
 //! unknown, such as a click. Nothing is ever claimed across frames, so a part that cannot be followed only needs a
 //! frame of its own to be safe.
 
+mod asked;
 mod builder;
 mod causal;
 mod declared;

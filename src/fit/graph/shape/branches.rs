@@ -2,8 +2,8 @@
 
 use super::outline::Content;
 use crate::base::{Time, with_stack};
+use crate::fit::graph::asked::Cycle;
 use crate::fit::graph::builder::Builder;
-use crate::fit::graph::lengths::Cycle;
 use crate::model::{ElementId, Kind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

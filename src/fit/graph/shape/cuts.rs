@@ -4,9 +4,9 @@ use super::branches::{Branch, Branches};
 use super::chains::{Cut, loose_tie};
 use super::outline::Content;
 use crate::base::Time;
+use crate::fit::graph::asked::Cycle;
 use crate::fit::graph::builder::Builder;
 use crate::fit::graph::leeway::is_recording;
-use crate::fit::graph::lengths::Cycle;
 use crate::fit::graph::{Hold, Node, Role, Tie};
 use crate::model::{ElementId, Point};
 

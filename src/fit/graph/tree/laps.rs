@@ -8,23 +8,12 @@
 //! b            begins ─dur─ ends                 and a mirror of the pause
 //! ```
 
-use super::lowering::{Lowering, Stage};
+use super::lowering::{Course, Lowering, Stage};
 use crate::base::{Ratio, Time};
 use crate::fit::graph::demands::TOGETHER;
 use crate::fit::graph::{Node, Role};
 use crate::model::{Base, Edge, ElementId, Kind};
 use crate::play::{Lap, Stamp};
-
-/// The nodes of one element's laps.
-#[derive(Clone, Default)]
-pub(super) struct Course {
-    /// Where its first lap would end if nothing disturbed it.
-    pub undisturbed_end: Option<Node>,
-    /// The begin and the end of each lap after the first, once they are lowered.
-    pub later: Option<Vec<(Node, Option<Node>)>>,
-    /// Its pauses, and the times at which it is told to begin or end.
-    pub events: Vec<Node>,
-}
 
 impl<'a> Lowering<'_, 'a> {
     /// The laps of an element, if it has any that are to be followed.

@@ -3,7 +3,7 @@
 use super::lowering::{Lowering, Stage};
 use crate::base::with_stack;
 use crate::fit::graph::Role;
-use crate::fit::graph::lengths::Cycle;
+use crate::fit::graph::asked::Cycle;
 use crate::model::{Base, ElementId, ExternalKind, Setting, Written};
 use crate::play::Anchor;
 

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::laps::Course;
 use crate::fit::graph::builder::Builder;
 use crate::fit::graph::declared::is_declared_elastic;
 use crate::fit::graph::temporal::Node;
@@ -47,6 +46,17 @@ pub(super) struct Slot {
     pub is_filled: bool,
     /// Whether its end is where the playback has it, for want of values that lead there.
     pub has_floating_end: bool,
+}
+
+/// The nodes of one element's laps.
+#[derive(Clone, Default)]
+pub(super) struct Course {
+    /// Where its first lap would end if nothing disturbed it.
+    pub undisturbed_end: Option<Node>,
+    /// The begin and the end of each lap after the first, once they are lowered.
+    pub later: Option<Vec<(Node, Option<Node>)>>,
+    /// Its pauses, and the times at which it is told to begin or end.
+    pub events: Vec<Node>,
 }
 
 pub(super) struct Lowering<'b, 'a> {

@@ -22,8 +22,8 @@ mod wishes;
 use rustc_hash::FxHashMap;
 
 use self::lowering::{Lowering, Slot, Stage};
+use crate::fit::graph::asked::Loops;
 use crate::fit::graph::builder::Builder;
-use crate::fit::graph::lengths::Loops;
 
 pub(super) fn lower(builder: &mut Builder) -> Loops {
     let document = builder.document;
