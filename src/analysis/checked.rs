@@ -69,7 +69,7 @@ impl Analysis {
 
     /// The files that the input is made of, and that a mend may therefore change. Imports are not among them.
     pub fn own_files(&self) -> impl Iterator<Item = &Arc<Source>> {
-        self.documents.iter().map(|played| &played.document.source).chain(self.notation.index())
+        self.documents.iter().map(|played| &played.document.source).chain(self.notation.collection_files())
     }
 
     fn hold_back_doubtful(&mut self) {
@@ -101,7 +101,7 @@ impl Checked {
             match fit.schedule {
                 Ok(_) => findings.extend(fit::wrong_durations(&played.document, &fit.graph)),
                 Err(Failure::Findings(errors)) => findings.extend(errors),
-                Err(Failure::Unsolved(_)) => {}
+                Err(Failure::Unsolved(_) | Failure::Unwritable(_)) => {}
             }
             findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
         }

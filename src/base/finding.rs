@@ -144,6 +144,11 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("`{}{tail}`", if count > SHOWN { "…" } else { "" })
 }
 
+/// A flag for the user to paste, and so never shortened.
+pub(crate) fn pasteable(flag: &str) -> String {
+    format!("`{}`", flag.replace(char::is_control, " "))
+}
+
 /// "1 element", "2 elements".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

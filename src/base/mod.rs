@@ -8,7 +8,7 @@ mod source;
 mod time;
 
 pub use self::finding::{Code, Severity};
-pub(crate) use self::finding::{Finding, counted, quoted};
+pub(crate) use self::finding::{Finding, counted, pasteable, quoted};
 pub(crate) use self::limits::with_stack;
 pub use self::settings::{ConfigFile, Player, Settings};
 pub(crate) use self::source::{Edit, FileId, Source, Sources, Span};

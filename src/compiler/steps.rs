@@ -48,7 +48,7 @@ pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
 
 fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Parsed, Error> {
     let Input { mut documents, notation, findings } = dialect::read(source, loader, Carriers::All)?;
-    if !notation.index().is_empty() {
+    if !notation.collection_files().is_empty() {
         let path = path.display();
         return Err(Error::Usage(format!(
             "{path} is a book, which has nothing to fit; use `check`, `fix` or `timeline`"
@@ -101,10 +101,10 @@ fn carry_out(
     let document = &parsed.loaded.document;
     let moves = std::mem::take(&mut schedule.moves);
     let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
-    let (edits, changes) = write(&parsed, moves);
+    let (edits, changes) = edits_for(&parsed, moves);
     let (original, silenced) = (document.source.clone(), document.silenced.clone());
 
-    let Edited { input, provenance } = rewrite(loader, parsed, edits)?;
+    let Edited { input, provenance } = apply_and_reread(loader, parsed, edits)?;
     let mut analysis = Analysis::new(loader, input, Feasibility::Assume);
     if writes_delay {
         analysis.add(loader, check::players::check_written_delays(&analysis.documents[0]));
@@ -150,13 +150,17 @@ fn choose(
             }
             Err(Error::rejection(loader, [unmet, findings].concat()))
         }
+        Err(Failure::Unwritable(finding)) => Err(Error::rejection(loader, vec![*finding])),
         Ok(schedule) if unmet.is_empty() => Ok(Some(Choice { way: fit.way, schedule, notes: fit.graph.findings })),
         Ok(_) => Err(Error::rejection(loader, unmet)),
     }
 }
 
 /// The edits that write the moves and strip the annotations, and the list of changes for the user.
-fn write(Parsed { loaded: Loaded { document, .. }, notation }: &Parsed, moves: Vec<Move>) -> (Vec<Edit>, Vec<Change>) {
+fn edits_for(
+    Parsed { loaded: Loaded { document, .. }, notation }: &Parsed,
+    moves: Vec<Move>,
+) -> (Vec<Edit>, Vec<Change>) {
     let mut rewrites = notation.write(document, &moves);
     drop(moves);
     let changes = Change::list(document, &mut rewrites);
@@ -165,7 +169,7 @@ fn write(Parsed { loaded: Loaded { document, .. }, notation }: &Parsed, moves: V
 }
 
 /// Makes the edits, and reads the result.
-fn rewrite(loader: &Loader, Parsed { loaded, notation }: Parsed, edits: Vec<Edit>) -> Result<Edited, Error> {
+fn apply_and_reread(loader: &Loader, Parsed { loaded, notation }: Parsed, edits: Vec<Edit>) -> Result<Edited, Error> {
     if edits.is_empty() {
         return Ok(Edited::unchanged(Input { documents: vec![loaded], notation, findings: Vec::new() }));
     }

@@ -60,7 +60,7 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
 /// The document after fitting, if the view shows that and there is something to fit.
 fn fitted(loader: &Loader, path: &Path, analysis: &Analysis, view: View) -> Result<Option<Fitted>, Error> {
     let is_wanted = view != View::Written
-        && analysis.notation.index().is_empty()
+        && analysis.notation.collection_files().is_empty()
         && analysis.documents.iter().any(|played| fit::is_needed(&played.document));
     if !is_wanted {
         return Ok(None);

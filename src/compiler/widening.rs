@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::steps;
-use crate::base::{Finding, Ratio, Settings, Time, quoted};
+use crate::base::{Finding, Ratio, Settings, Time, pasteable};
 use crate::fit::graph::{self, TemporalGraph};
 use crate::model::{Document, ElementId, Goal};
 use crate::parse::Loader;
@@ -25,10 +25,10 @@ pub(super) fn advise(loader: &Loader, path: &Path, document: &Document, graph: &
         return None;
     }
     let share = as_share(loader.settings, document, graph).filter(|(_, settings)| succeeds(settings));
-    let share = share.map(|(flag, _)| format!("ask for the same as {}", quoted(&flag)));
+    let share = share.map(|(flag, _)| format!("ask for the same as {}", pasteable(&flag)));
     let flex =
         ["still", "video", "audio"].into_iter().find_map(|kind| flex(loader.settings, document, kind, &succeeds));
-    let ways: Vec<_> = share.into_iter().chain(flex.map(|flags| format!("add {}", quoted(&flags)))).collect();
+    let ways: Vec<_> = share.into_iter().chain(flex.map(|flags| format!("add {}", pasteable(&flags)))).collect();
     (!ways.is_empty()).then(|| format!("to widen the range, {}", ways.join(", or ")))
 }
 
@@ -43,8 +43,7 @@ fn as_share(settings: &Settings, document: &Document, graph: &TemporalGraph) -> 
         Goal::Share(Ratio::new((asked.seconds() / written.seconds() * steps as f64).round() as u64, steps))
     };
     let goal = (2..9).map(|digits| share(10u64.pow(digits))).find(|goal| goal.bounds(written).0 == asked)?;
-    let flag =
-        if selector.is_empty() { format!("--duration {goal}") } else { format!("--duration '{selector}={goal}'") };
+    let flag = goal.flag(selector);
     let settings = Settings { durations: vec![(selector.clone(), goal.to_string())], ..settings.clone() };
     (!graph::declares_elasticity(document)).then_some((flag, settings))
 }

@@ -96,7 +96,7 @@ pub(crate) trait Notation: Send + Sync {
     }
 
     /// The files that gather the documents. Only a collection has any.
-    fn index(&self) -> &[Arc<Source>] {
+    fn collection_files(&self) -> &[Arc<Source>] {
         &[]
     }
 }

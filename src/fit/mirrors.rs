@@ -24,7 +24,7 @@ pub(super) fn settle(solver: &Solver, graph: &mut TemporalGraph, mut dates: Date
     }
     let bound = dates.units.real(dates.solution.lower_bound);
     let is_as_cheap = |dates: &Dates| dates.units.real(dates.solution.objective) <= bound + 1e-9 * bound.abs();
-    let mut at_once = graph.clone();
+    let (mut at_once, mut settled) = (graph.clone(), graph.clone());
     for (&original, mirrors) in &families {
         pin(&mut at_once, original, mirrors, dates.value(graph, original));
     }
@@ -32,9 +32,10 @@ pub(super) fn settle(solver: &Solver, graph: &mut TemporalGraph, mut dates: Date
         Ok(pinned) if is_as_cheap(&pinned) || families.len() > SINGLE_STEPS => (*graph, dates) = (at_once, pinned),
         _ => {
             for (step, (&original, mirrors)) in families.iter().enumerate() {
-                let settled = (step < SINGLE_STEPS).then(|| settle_one(solver, graph, original, mirrors, &dates));
-                (*graph, dates) = settled.flatten().ok_or_else(|| unsettled(graph, mirrors[0]))?;
+                let next = (step < SINGLE_STEPS).then(|| settle_one(solver, &settled, original, mirrors, &dates));
+                (settled, dates) = next.flatten().ok_or_else(|| unsettled(graph, mirrors[0]))?;
             }
+            *graph = settled;
         }
     }
     dates.solution.is_optimal &= is_as_cheap(&dates);
@@ -80,5 +81,5 @@ fn settle_one(
 fn unsettled(graph: &TemporalGraph, mirror: Mirror) -> Failure {
     let message = "the time of this counts in more than one place, and no value was found that fits them all";
     let finding = Finding::new(Code::Infeasible, graph.graph[mirror.image].span, message);
-    Failure::Findings(vec![finding.help("let something else move too, or allow a range of lengths")])
+    Failure::Unwritable(finding.help("let something else move too, or allow a range of lengths").into())
 }

@@ -6,7 +6,7 @@ use petgraph::graph::EdgeIndex;
 
 use super::graph::{self, Elastic, Role, TemporalGraph, Tie, Way};
 use super::schedule::Schedule;
-use crate::base::{Code, Finding, Span, Time, quoted};
+use crate::base::{Code, Finding, Span, Time, pasteable};
 use crate::model::{Annotation, Demand, Document, ElementId, Goal, Kind, Move, Point, Scenario};
 
 pub(super) fn of(
@@ -121,7 +121,9 @@ fn granted_conditions(
         let finding =
             Finding::new(Code::FitNote, span, format!("the turn in which {name} plays is the one fitted{turns}"));
         Some(match document.short_name(id) {
-            Some(name) => finding.help(format!("to fit the other, add {}", quoted(&format!("--set '#{name}=false'")))),
+            Some(name) => {
+                finding.help(format!("to fit the other, add {}", pasteable(&format!("--set '#{name}=false'"))))
+            }
             None => finding,
         })
     };

@@ -1,11 +1,13 @@
 //! Giving up as little of the shape as a schedule needs.
 
+use rustc_hash::FxHashSet;
+
 use super::graph::{Role, TemporalGraph, Tie};
 use super::problem::probing;
 use super::schedule::Failure;
 use super::solver::Solver;
 use crate::base::{Settings, Time};
-use crate::tension::Cost;
+use crate::tension::{Cost, Error};
 
 pub(super) struct Released {
     pub ties: Vec<Tie>,
@@ -25,6 +27,10 @@ pub(super) fn fewest(settings: &Settings, graph: &mut TemporalGraph) -> Result<R
     if graph.ties.is_empty() {
         return Ok(Released { ties: Vec::new(), is_proven: true });
     }
+    if let Some(tie) = lone_release(settings, graph) {
+        hold_all_but(graph, |other, _| other.arc == tie.arc);
+        return Ok(Released { ties: vec![tie], is_proven: true });
+    }
     let mut weighed = graph.clone();
     for arc in weighed.graph.edge_weights_mut().filter(|arc| arc.role != Role::Tie) {
         arc.preference.take_if(|preference| preference.choices.is_none());
@@ -34,20 +40,41 @@ pub(super) fn fewest(settings: &Settings, graph: &mut TemporalGraph) -> Result<R
     solver.options = probing(&solver.options);
     solver.options.cost = Cost::Discrete;
     let dates = solver.dates(&weighed).inspect_err(|_| all(graph))?;
-    let mut ties = Vec::new();
-    for &tie in &weighed.ties {
-        let (value, arc) = (dates.value(&weighed, tie.arc), &mut graph.graph[tie.arc]);
-        match arc
-            .preference
-            .take()
-            .map(|preference| preference.ideal)
-            .filter(|ideal| (ideal.0..=ideal.1).contains(&value))
-        {
+    let is_left = |tie: Tie, ideal: (Time, Time)| !(ideal.0..=ideal.1).contains(&dates.value(&weighed, tie.arc));
+    Ok(Released { ties: hold_all_but(graph, is_left), is_proven: dates.solution.is_optimal })
+}
+
+/// Makes each tie hold, except those that are left, given their ideals. Gives back those.
+fn hold_all_but(graph: &mut TemporalGraph, is_left: impl Fn(Tie, (Time, Time)) -> bool) -> Vec<Tie> {
+    let mut left = Vec::new();
+    for &tie in &graph.ties {
+        let arc = &mut graph.graph[tie.arc];
+        match arc.preference.take().map(|preference| preference.ideal).filter(|&ideal| !is_left(tie, ideal)) {
             Some((least, most)) => {
                 (arc.min, arc.max) = (Some(least), Some(most).filter(|&most| most != Time::SATURATED))
             }
-            None => ties.push(tie),
+            None => left.push(tie),
         }
     }
-    Ok(Released { ties, is_proven: dates.solution.is_optimal })
+    left
+}
+
+/// One tie of every conflict has to go. If the lightest of one conflict is enough, that needs no search.
+fn lone_release(settings: &Settings, graph: &TemporalGraph) -> Option<Tie> {
+    let solve_without = |left: Option<Tie>| {
+        let mut held = graph.clone();
+        hold_all_but(&mut held, |tie, _| left.is_some_and(|left| left.arc == tie.arc));
+        // A conflict of plain bounds is one whichever child ends last.
+        held.groups.retain(|_| left.is_some());
+        Solver::for_feasibility(settings, &held).dates(&held)
+    };
+    let Err(Failure::Unsolved(Error::Infeasible(conflict))) = solve_without(None) else { return None };
+    let arcs: FxHashSet<_> = conflict.cycle.iter().map(|bound| bound.arc).collect();
+    let weight = |tie: &Tie| graph.graph[tie.arc].preference.as_ref().map_or(0.0, |preference| preference.weight);
+    let lightest = graph
+        .ties
+        .iter()
+        .filter(|tie| arcs.contains(&tie.arc.index()))
+        .min_by(|one, other| weight(one).total_cmp(&weight(other)))?;
+    solve_without(Some(*lightest)).is_ok().then_some(*lightest)
 }

@@ -9,6 +9,8 @@ use crate::tension::Error;
 pub(crate) enum Failure {
     /// Errors in the document.
     Findings(Vec<Finding>),
+    /// The graph has dates, but none were found that can be written. A fit gives this back as a finding.
+    Unwritable(Box<Finding>),
     /// The optimiser gave none. Once a fit is over, that is only because the method that was asked for cannot do it.
     Unsolved(Error),
 }

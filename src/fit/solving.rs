@@ -130,9 +130,9 @@ impl Solver {
         let message =
             format!("this counts {} times, and the time that it must fill does not divide by that", graph.scale(index));
         let finding = Finding::new(Code::Infeasible, graph.graph[index].span, message);
-        Err(Failure::Findings(vec![
-            finding.help("let something outside the repeat move too, or allow a range of lengths"),
-        ]))
+        Err(Failure::Unwritable(
+            finding.help("let something outside the repeat move too, or allow a range of lengths").into(),
+        ))
     }
 }
 

@@ -151,7 +151,7 @@ fn symbol(snapshot: &Snapshot, document: &Document, id: ElementId, depth: usize)
 pub(super) fn outline(snapshot: &Snapshot) -> Result<Value, Error> {
     snapshot.compiler.with_loader(&snapshot.path, |loader| {
         let input = dialect::read(loader.read(&snapshot.path)?, loader, Carriers::Attributes)?;
-        let own = input.documents.iter().filter(|_| input.notation.index().is_empty());
+        let own = input.documents.iter().filter(|_| input.notation.collection_files().is_empty());
         Ok(own.map(|loaded| symbol(snapshot, &loaded.document, ElementId::ROOT, 0)).collect())
     })
 }

@@ -23,7 +23,9 @@ struct Both {
 impl Both {
     fn new(loader: &Loader, path: &Path) -> Result<Option<Self>, Error> {
         let mut input = dialect::read(loader.read(path)?, loader, Carriers::All)?;
-        let Some(loaded) = input.documents.pop().filter(|_| input.notation.index().is_empty()) else { return Ok(None) };
+        let Some(loaded) = input.documents.pop().filter(|_| input.notation.collection_files().is_empty()) else {
+            return Ok(None);
+        };
         let fit =
             || steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed, &|_, _| None)).ok();
         let fitted = if fit::is_needed(&loaded.document) { fit() } else { None };

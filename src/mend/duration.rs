@@ -8,7 +8,7 @@ use crate::parse::{Carriers, Loader};
 use crate::play::Played;
 
 pub(super) fn mend_duration(loader: &Loader, analysis: &Analysis) -> Option<Mend> {
-    let played = analysis.documents.first().filter(|_| analysis.notation.index().is_empty())?;
+    let played = analysis.documents.first().filter(|_| analysis.notation.collection_files().is_empty())?;
     let document = &played.document;
     let is_sound = !analysis.findings.iter().any(|finding| finding.is_error());
     if document.goals().next().is_none() || !is_sound || loader.ignored().contains(&Code::WrongDuration) {

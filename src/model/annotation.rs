@@ -98,6 +98,11 @@ pub(crate) enum Goal {
 }
 
 impl Goal {
+    /// The flag that asks this of what the selector picks.
+    pub fn flag(self, selector: &str) -> String {
+        if selector.is_empty() { format!("--duration {self}") } else { format!("--duration '{selector}={self}'") }
+    }
+
     /// The least and the greatest length, for something that lasts so long as written.
     pub fn bounds(self, written: Time) -> (Time, Time) {
         match self {

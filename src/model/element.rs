@@ -92,7 +92,7 @@ pub(crate) struct Element {
     pub is_shared: bool,
     /// Its length or its moment cannot be followed; a finding says why.
     pub is_opaque: bool,
-    /// A broken reference, which has been reported, may have been meant to start it.
+    /// A broken reference or a misspelt name, which has been reported, may have been meant to time it.
     pub is_doubtful: bool,
 }
 

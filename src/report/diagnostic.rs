@@ -127,7 +127,7 @@ impl Report {
     /// The report of an input. A collection's findings follow the order of its documents, after those in other files.
     pub(crate) fn of(loader: &Loader, analysis: Analysis) -> Self {
         let mut report = Self::new(loader, analysis.findings, analysis.selectors);
-        if !analysis.notation.index().is_empty() {
+        if !analysis.notation.collection_files().is_empty() {
             let places: FxHashMap<_, _> =
                 analysis.documents.iter().map(|played| played.document.source.id).zip(0..).collect();
             report.diagnostics.sort_by_key(|diagnostic| places.get(&diagnostic.location.span.file));

@@ -77,7 +77,7 @@ fn each_findings_example_raises_it() {
         let (example, folder) = (blocks(&page, "xml")[0], Folder::new());
         folder.write(
             "a",
-            if example.starts_with("<smil") || example.starts_with("<package") {
+            if ["<smil", "<package", "<ncl"].iter().any(|root| example.starts_with(root)) {
                 example.into()
             } else {
                 smil(example)

@@ -1,4 +1,4 @@
-//! The rules for every dialect. Each file is named for a fault, and has its manual page and its check.
+//! The rules for every dialect. Each file is named for a fault. A code has one `Rule`, and one or more files that check for it.
 
 mod beyond_media;
 mod blank_zone;

@@ -1,6 +1,6 @@
 use std::io::ErrorKind;
 
-use crate::base::{Code, Finding, quoted};
+use crate::base::{Code, Finding, pasteable, quoted};
 use crate::check::rule::{Doubt, Rule};
 use crate::model::{Absence, Document, Length};
 
@@ -41,7 +41,7 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
             );
             findings.push(finding.help(format!(
                 "give it with {}, or under `[media]` in elastime.toml",
-                quoted(&format!("--media-duration {name}=30s"))
+                pasteable(&format!("--media-duration {name}=30s"))
             )));
         }
     }

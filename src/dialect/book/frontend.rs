@@ -98,7 +98,7 @@ impl Notation for Contents {
         if faulty.is_empty() { Vec::new() } else { mend::mend(&Narration::new(self, documents, loader), &faulty) }
     }
 
-    fn index(&self) -> &[Arc<Source>] {
+    fn collection_files(&self) -> &[Arc<Source>] {
         &self.index
     }
 }

@@ -149,7 +149,11 @@ impl<'a> Reader<'a> {
                     }))
                 }
                 name if name.starts_with("system") => tests.extend(system_test(name, &attribute.value())),
-                _ => self.findings.extend(names::check_attribute(node, attribute)),
+                _ => {
+                    let misspelt = names::check_attribute(node, attribute);
+                    self.document[id].is_doubtful |= misspelt.is_some();
+                    self.findings.extend(misspelt);
+                }
             }
         }
         let element = &mut self.document[id];

@@ -5,13 +5,16 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::asked::{Cycle, Synced};
-use super::leeway::Leeway;
+use super::leeway::{Leeway, held};
 use super::room::Room;
 use super::shape::Outline;
-use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};
+use super::{Arc, Cover, Event, Hold, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};
 use crate::base::{Code, Finding, Span, Time};
 use crate::model::{Document, ElementId, Setting, Written};
 use crate::play::{Anchor, Playback};
+
+/// With more operands than this, an arc from each to their maximum slows the optimiser, and a shape can do without.
+const MANY_OPERANDS: usize = 16;
 
 /// The least and the greatest distance; `None` is open.
 pub(super) type Bounds = (Option<Time>, Option<Time>);
@@ -23,6 +26,8 @@ pub(super) struct Builder<'a> {
     pub grid: Time,
     pub way: Way,
     pub leeway: Leeway,
+    /// For each element, whether a pin on something around it holds it. Empty if none does.
+    pub is_held: Vec<bool>,
     /// One for each element, if a shape is to be kept.
     pub outlines: Vec<Outline>,
     pub graph: TemporalGraph,
@@ -52,6 +57,7 @@ impl<'a> Builder<'a> {
             grid,
             way,
             leeway,
+            is_held: if matches!(purpose, Purpose::Fit(_)) { held(document, way.elastic) } else { Vec::new() },
             outlines: Vec::new(),
             graph,
             synced: Vec::new(),
@@ -187,6 +193,10 @@ impl<'a> Builder<'a> {
         let Some(distance) = distance else { return self.fresh() };
         if let [only] = operands[..] {
             return only;
+        }
+        let is_in_step = self.way.hold != Hold::Loose && self.leeway[owner.unwrap_or(ElementId::ROOT)].is_in_step;
+        if is_last && is_in_step && operands.len() > MANY_OPERANDS {
+            return operands.iter().copied().max_by_key(|&operand| self.event(operand).written).unwrap_or(operands[0]);
         }
         let first = self.event(operands[0]);
         let phase = operands.iter().map(|&operand| self.event(operand).phase).fold(0, u32::max);

@@ -72,8 +72,8 @@ impl<'a> Declared<'a> {
 
     /// Whether all that it says of the duration is that it stays, as `flex="0s"` does.
     pub fn is_pin(&self) -> bool {
-        let is_still = |bound| matches!(bound, Some(Bound::Away(amount)) if Amount::is_zero(amount));
-        is_still(self.min) && is_still(self.max) && self.ideal().is_none() && self.choices.is_none()
+        let is_zero = |bound| matches!(bound, Some(Bound::Away(amount)) if Amount::is_zero(amount));
+        is_zero(self.min) && is_zero(self.max) && self.ideal().is_none() && self.choices.is_none()
     }
 
     pub fn without_delay(self) -> Self {

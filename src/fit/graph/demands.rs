@@ -4,7 +4,7 @@ use super::asked::Loops;
 use super::builder::{Bounds, Builder};
 use super::declared::Declared;
 use super::{Node, Preference, Role, Shape};
-use crate::base::{Code, Finding, Span, Time, quoted};
+use crate::base::{Code, Finding, Span, Time, pasteable, quoted};
 use crate::model::{Allen, Constraint, Demand, ElementId, Point};
 use crate::play::Anchor;
 
@@ -108,7 +108,7 @@ impl Builder<'_> {
                 let src = document.medium(id).map_or("FILE", |medium| &medium.src);
                 finding = finding
                     .label(document[id].tag, "its length is not known")
-                    .help(format!("give its length, as in {}", quoted(&format!("--media-duration {src}=30s"))));
+                    .help(format!("give its length, as in {}", pasteable(&format!("--media-duration {src}=30s"))));
                 format!("the length of {} is not known", document.name(id))
             }
             (_, _, Some(anchor)) => format!("it depends on when {} comes", quoted(&anchor)),

@@ -4,7 +4,7 @@ use petgraph::graph::EdgeIndex;
 
 use super::builder::Builder;
 use super::room::{LIMP, Room};
-use super::{Mirror, Node, Role};
+use super::{Elastic, Mirror, Node, Role};
 use crate::base::{Ratio, Time};
 use crate::model::ElementId;
 
@@ -36,6 +36,13 @@ impl Builder<'_> {
         let (min, max) = (self.graph.graph[original].min, self.graph.graph[original].max);
         let arc = &mut self.graph.graph[image];
         (arc.min, arc.max) = (min.map(|min| min.scaled(factor)), max.map(|max| max.scaled(factor)));
+        // What it mirrors is made of values that stay from half to double.
+        let written =
+            arc.preference.as_ref().map(|preference| preference.written).filter(|&written| written > Time::ZERO);
+        if let Some(written) = written.filter(|_| self.way.elastic == Elastic::Everything && !self.way.is_wide) {
+            let room = Room::half_to_double(written, Time::ZERO);
+            (arc.min, arc.max) = (arc.min.max(Some(room.min)), arc.max.or(room.max));
+        }
         self.graph.mirrors.push(Mirror { image, original, factor });
     }
 

@@ -18,7 +18,7 @@ impl Builder<'_> {
         let (document, element) = (self.document, &self.document[id]);
         let is_free = || !element.is_fixed();
         match self.purpose {
-            _ if element.is_shared => false,
+            _ if element.is_shared || self.is_held.get(id.index()) == Some(&true) => false,
             Purpose::Mend { .. } => {
                 is_free()
                     && (element.written_length().is_some()

@@ -1,9 +1,13 @@
 //! Which values follow the shape: by default all but those of recordings and pins, and otherwise those under a `ripple`.
 
+use rustc_hash::FxHashSet;
+
 use super::Elastic;
 use super::declared::{Declared, declares_ripple};
 use crate::base::Time;
-use crate::model::{Demand, Document, Duration, ElementId, Goal, Kind, Setting, Trigger, Written, is_fixed};
+use crate::model::{
+    Annotation, Demand, Document, Duration, Element, ElementId, Goal, Kind, Setting, Trigger, Written, is_fixed,
+};
 use crate::play::Playback;
 
 /// What one element may do.
@@ -21,6 +25,8 @@ pub(super) struct Freedom {
     pub moves: bool,
     /// Its duration may follow.
     pub stretches: bool,
+    /// Nothing in it moves against the rest of it, so what ends last in it as written still will.
+    pub is_in_step: bool,
     /// It has no duration, and takes a share of the time that its sequence has to fill.
     pub shares: bool,
 }
@@ -40,6 +46,7 @@ impl std::ops::Index<ElementId> for Leeway {
             is_idle: false,
             moves: false,
             stretches: false,
+            is_in_step: false,
             shares: false,
         };
         self.0.get(id.index()).unwrap_or(&NONE)
@@ -70,11 +77,15 @@ impl Leeway {
                 is_idle,
                 moves,
                 stretches: is_default && moves && !is_recording(document, id) && !declared.is_pin() && !is_slot,
+                is_in_step: false,
                 shares: false,
             });
         }
         if is_default && !document.has_links() {
             leeway.find_sharers(document, playback);
+        }
+        if is_default {
+            leeway.find_in_step(document);
         }
         leeway
     }
@@ -96,6 +107,17 @@ impl Leeway {
                 context.holds_shape && !context.is_pinned && !action.is_shared && !is_fixed(&action.annotations)
             }
             Setting::Speed(_) => false,
+        }
+    }
+
+    fn find_in_step(&mut self, document: &Document) {
+        let related = document.constraints.iter().filter_map(|constraint| constraint.elements()).flatten();
+        let named: FxHashSet<_> =
+            related.chain(document.goals().map(|(of, _)| of)).filter_map(|id| document.parent(id)).collect();
+        let parts =
+            document.holds(|id| named.contains(&id) || self[id].shares || Declared::of(document, id).sync.is_some());
+        for (freedom, parts) in self.0.iter_mut().zip(parts) {
+            freedom.is_in_step = !parts;
         }
     }
 
@@ -128,6 +150,25 @@ impl Leeway {
     }
 }
 
+/// For each element, whether a pin around it takes its room away where there is no shape to see to that.
+///
+/// `--keep` always does. `fixed` on a slot is about the slot's own length, and it gives way to what a rule declares.
+pub(super) fn held(document: &Document, elastic: Elastic) -> Vec<bool> {
+    let pins_content = |element: &Element| {
+        let is_flag = |pin: &Written<Annotation>| pin.value == Annotation::Fixed(true) && document.is_flag(pin.span);
+        let is_bare = elastic == Elastic::Stills && element.written_length().is_none();
+        element.is_fixed() && (is_bare || element.annotations.iter().any(is_flag))
+    };
+    if !document.elements.iter().any(pins_content) {
+        return Vec::new();
+    }
+    let mut is_held = vec![false];
+    for element in &document.elements[1..] {
+        is_held.push(is_held[element.parent.index()] || pins_content(&document[element.parent]));
+    }
+    is_held
+}
+
 /// Audio, video, or anything else that has a clock of its own.
 pub(super) fn is_recording(document: &Document, id: ElementId) -> bool {
     let element = &document[id];
@@ -141,6 +182,7 @@ fn is_untimed_slide(document: &Document, id: ElementId) -> bool {
         matches!(element.kind, Kind::Image | Kind::Text | Kind::Par | Kind::Wrapper)
             && element.duration.is_none()
             && !is_recording(document, inner)
+            && !element.is_doubtful
             && timing.end.is_empty()
             && timing.min.is_none()
             && !timing.repeats()

@@ -17,12 +17,22 @@ impl Builder<'_> {
     pub fn ask_length(&mut self, id: ElementId, goal: Goal, cycles: &[Cycle], span: Span) {
         let [begin, end] = self.graph.points[id.index()];
         let whole = begin.zip(end).filter(|&(begin, end)| self.distance(begin, end).is_some());
-        let means_cycle = whole.is_none() || (id != ElementId::ROOT && self.document[id].timing().loops_for_ever());
+        let is_instant = whole.is_some_and(|(begin, end)| begin == end);
+        let means_cycle =
+            whole.is_none() || is_instant || (id != ElementId::ROOT && self.document[id].timing().loops_for_ever());
         if means_cycle && !cycles.is_empty() {
             return self.ask_cycles(goal, cycles, span);
         }
         let is_one_of_many = || self.document.constraints.iter().filter(|other| other.span == span).nth(1).is_some();
         match whole {
+            Some(_) if is_instant && matches!(goal, Goal::Share(_)) => {
+                let message = format!(
+                    "this cannot be made to hold: {} takes no time, so no share of that is any",
+                    self.document.name(id)
+                );
+                let finding = Finding::new(Code::NotAnalysed, self.document[id].tag, message);
+                self.graph.unfollowed.push(finding.label(span, "asked for here"));
+            }
             Some((begin, end)) => self.ask_between(id, begin, end, goal, span),
             // Of many that a selector picks, some may be alternatives that do not play.
             None if self.playback[id].plan.is_none() && is_one_of_many() => {}

@@ -2,6 +2,7 @@
 
 mod choices;
 mod conflict;
+mod nearby;
 mod part;
 mod reach;
 mod trial;
@@ -31,6 +32,11 @@ pub(super) fn explain(document: &Document, settings: &Settings, graph: &Temporal
             let message = "the times or costs are too large to be fitted exactly";
             Finding::new(Code::Infeasible, document[ElementId::ROOT].tag, message)
                 .help("use fewer decimals in times and costs, or give open bounds a value")
+        }
+        Failure::Unwritable(finding) => {
+            let helps: Vec<_> =
+                nearby::offer(Trial { document, graph, settings }).into_iter().chain(finding.help.clone()).collect();
+            finding.help(helps.join(", or "))
         }
         other => return other,
     };

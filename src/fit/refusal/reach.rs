@@ -1,9 +1,10 @@
 //! A length that is out of reach: what can be reached, and the nearest that one could ask for.
 
 use petgraph::graph::EdgeIndex;
+use rustc_hash::FxHashSet;
 
 use super::trial::Trial;
-use crate::base::{Ratio, Span, Time, quoted};
+use crate::base::{Ratio, Span, Time, pasteable};
 use crate::fit::graph::TemporalGraph;
 use crate::fit::queries::distances;
 use crate::fit::schedule::Failure;
@@ -31,15 +32,17 @@ fn lifted(graph: &TemporalGraph, span: Span) -> TemporalGraph {
 }
 
 impl Reach {
-    /// The reach of a `--duration` in the conflict, if all else could hold and what it asks for lies outside of that.
+    /// The reach of a `--duration`, first of those in the conflict, if all else could hold and what it asks for lies outside of that.
     pub fn missed(trial: Trial, conflict: &Conflict) -> Option<Self> {
         let graph = trial.graph;
-        let totals = graph.totals().filter(|(arc, _)| conflict.cycle.iter().any(|bound| bound.arc == arc.index()));
-        // The whole is what gives way to a part that is asked for by name.
+        let mut totals: Vec<_> = graph.totals().collect();
+        let in_conflict: FxHashSet<_> = conflict.cycle.iter().map(|bound| bound.arc).collect();
+        totals.sort_by_key(|(arc, _)| !in_conflict.contains(&arc.index()));
+
         let reach = |(arc, subject): (EdgeIndex, ElementId)| {
             Self::of(trial, &lifted(graph, graph.graph[arc].span), arc, subject)
         };
-        totals.take(4).filter_map(reach).find(|reach| reach.miss() > Time::ZERO)
+        totals.into_iter().take(4).filter_map(reach).find(|reach| reach.miss() > Time::ZERO)
     }
 
     fn of(trial: Trial, lifted: &TemporalGraph, arc: EdgeIndex, subject: ElementId) -> Option<Self> {
@@ -76,7 +79,10 @@ impl Reach {
 
     pub fn describe(&self, Trial { document, graph, .. }: Trial) -> String {
         let range = match (self.least, self.greatest) {
-            (least, Some(greatest)) if least == greatest => format!("lasts {least}"),
+            (least, Some(greatest)) if least == greatest && least == graph.written(self.arc) => {
+                format!("lasts {least}")
+            }
+            (least, Some(greatest)) if least == greatest => format!("has to last {least} for what else is asked"),
             (least, Some(greatest)) => format!("can last from {least} to {greatest}"),
             (least, None) => format!("can last {least} or more"),
         };
@@ -114,9 +120,7 @@ impl Reach {
             })
         };
         let goal = missed.iter().flat_map(|reach| reach.goals_like(*goal, graph.written(reach.arc))).find(works)?;
-        let flag =
-            if selector.is_empty() { format!("--duration {goal}") } else { format!("--duration '{selector}={goal}'") };
-        Some(format!("ask for {}", quoted(&flag)))
+        Some(format!("ask for {}", pasteable(&goal.flag(selector))))
     }
 
     /// Ways to ask for the nearest length. A share stays one, since it has bounds of its own.

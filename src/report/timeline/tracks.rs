@@ -135,7 +135,7 @@ impl Timeline {
         let mut timeline = Self {
             title,
             dialect: notation.dialect(),
-            is_collection: !notation.index().is_empty(),
+            is_collection: !notation.collection_files().is_empty(),
             duration: Extent::At(Time::ZERO),
             tracks: Vec::new(),
             width: 0.0,
