@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::graph::{self, Elastic, Hold, Purpose, TemporalGraph, Way};
 use super::schedule::{Failure, Schedule};
 use super::solver::Solver;
-use super::{notes, refusal, release};
+use super::{implied, notes, refusal, release};
 use crate::base::Settings;
 use crate::model::{Document, ElementId, Goal, Scenario};
 use crate::play::{self, Playback, Played, Unroll};
@@ -94,6 +94,9 @@ impl<'a> Fitter<'a> {
             Some(cost) => self.best(way, cost, &mut graph),
             None => {
                 release::all(&mut graph);
+                if graph.ties.is_empty() {
+                    implied::mark(&mut graph, &[]);
+                }
                 Solver::for_feasibility(settings, &graph).solve(&mut graph)
             }
         };
@@ -102,6 +105,7 @@ impl<'a> Fitter<'a> {
 
     fn best(self, way: Way, cost: Cost, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {
         let released = release::fewest(self.settings, graph)?;
+        implied::mark(graph, &released.ties);
         let schedule = Solver::new(self.settings, cost).solve(graph)?;
         let notes = notes::of(self.document, self.scenario, self.settings.grid, graph, &schedule, way, &released.ties);
         graph.findings.extend(notes);

@@ -4,6 +4,7 @@
 //! shape, and the `solver` and `solving` find the schedule. `notes` tell what that did, and `refusal` why there is none.
 
 pub(crate) mod graph;
+mod implied;
 mod ladder;
 mod mirrors;
 mod notes;

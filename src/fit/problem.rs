@@ -150,7 +150,10 @@ impl Units {
             }),
         };
         let arc = arc.with_reference(ticks((*written).clamp(ideal.0, ideal.1)), ticks(*size).saturating_mul(scale));
-        let arc = if matches!(role, Role::Elastic(_)) && scale == 1 { arc } else { arc.off_grid() };
+        // Where values are left out, the stretches that they add up take their place on the grid.
+        let is_snapped =
+            matches!(role, Role::Elastic(_)) || (matches!(role, Role::Stretch(_)) && !graph.is_implied.is_empty());
+        let arc = if is_snapped && scale == 1 { arc } else { arc.off_grid() };
         match choices {
             Some(choices) => arc.with_choices(
                 choices.iter().map(|&(time, cost)| (ticks(time), cost.map(|cost| self.integer(cost / self.second())))),

@@ -59,7 +59,8 @@ pub(super) fn distances(
             tension::Arc::new(begin.index() as u32, end.index() as u32, 0, tension::UNBOUNDED).with_ideal(ideal),
         );
         problem.add(probe.clone());
-        Some(probe.tension(&tension::solve(&problem, &options).ok()?.dates))
+        let solution = tension::solve(&problem, &options).ok().filter(|solution| solution.is_optimal)?;
+        Some(probe.tension(&solution.dates))
     };
     Some((
         units.time(nearest(0)? / scale),

@@ -1,8 +1,10 @@
 //! Giving up as little of the shape as a schedule needs.
 
+use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashSet;
 
 use super::graph::{Role, TemporalGraph, Tie};
+use super::implied;
 use super::problem::probing;
 use super::schedule::Failure;
 use super::solver::Solver;
@@ -59,22 +61,21 @@ fn hold_all_but(graph: &mut TemporalGraph, is_left: impl Fn(Tie, (Time, Time)) -
     left
 }
 
-/// One tie of every conflict has to go. If the lightest of one conflict is enough, that needs no search.
+/// Some event of a conflict has to leave its place. If the lightest is enough, that needs no search.
 fn lone_release(settings: &Settings, graph: &TemporalGraph) -> Option<Tie> {
     let solve_without = |left: Option<Tie>| {
         let mut held = graph.clone();
         hold_all_but(&mut held, |tie, _| left.is_some_and(|left| left.arc == tie.arc));
-        // A conflict of plain bounds is one whichever child ends last.
-        held.groups.retain(|_| left.is_some());
+        implied::mark(&mut held, left.as_slice());
         Solver::for_feasibility(settings, &held).dates(&held)
     };
     let Err(Failure::Unsolved(Error::Infeasible(conflict))) = solve_without(None) else { return None };
-    let arcs: FxHashSet<_> = conflict.cycle.iter().map(|bound| bound.arc).collect();
+    let ends = |arc| graph.graph.edge_endpoints(arc).unwrap_or_default();
+    let nodes: FxHashSet<_> =
+        conflict.cycle.iter().flat_map(|bound| <[_; 2]>::from(ends(EdgeIndex::new(bound.arc)))).collect();
     let weight = |tie: &Tie| graph.graph[tie.arc].preference.as_ref().map_or(0.0, |preference| preference.weight);
-    let lightest = graph
-        .ties
-        .iter()
-        .filter(|tie| arcs.contains(&tie.arc.index()))
-        .min_by(|one, other| weight(one).total_cmp(&weight(other)))?;
-    solve_without(Some(*lightest)).is_ok().then_some(*lightest)
+    let mut ties: Vec<_> = graph.ties.iter().copied().filter(|tie| nodes.contains(&ends(tie.arc).1)).collect();
+    ties.sort_by(|one, other| weight(one).total_cmp(&weight(other)));
+    let lightest = weight(ties.first()?);
+    ties.into_iter().take_while(|tie| weight(tie) == lightest).take(2).find(|&tie| solve_without(Some(tie)).is_ok())
 }

@@ -8,6 +8,9 @@ use super::schedule::Failure;
 use crate::base::{Settings, Time};
 use crate::tension::{self, Cost, Error, Problem};
 
+/// After so many solves that each break arcs which were left out, all are put back.
+const LAZY_ROUNDS: usize = 4;
+
 /// The optimiser's answer, and what its integers stand for.
 pub(super) struct Dates {
     pub units: Units,
@@ -47,8 +50,25 @@ impl Solver {
     }
 
     pub fn dates(&self, graph: &TemporalGraph) -> Result<Dates, Failure> {
-        let units = Units::new(graph, self.options.cost, self.grid);
-        let solution = self.run(&units.problem(graph), units).map_err(Failure::Unsolved)?;
-        Ok(Dates { units, solution })
+        let (units, mut is_left_out) = (Units::new(graph, self.options.cost, self.grid), graph.is_implied.clone());
+        let mut rounds = 0;
+        loop {
+            let problem = units.varied_problem(graph, |index, arc| match is_left_out.get(index.index()) {
+                Some(true) => tension::Arc::new(arc.tail(), arc.tail(), 0, 0),
+                _ => arc,
+            });
+            let dates = Dates { units, solution: self.run(&problem, units).map_err(Failure::Unsolved)? };
+            let is_broken = |&index: &EdgeIndex| {
+                let length = || dates.value(graph, index);
+                is_left_out[index.index()] && graph.graph[index].nearest(length()) != length()
+            };
+            let broken: Vec<_> = graph.graph.edge_indices().take(is_left_out.len()).filter(is_broken).collect();
+            if broken.is_empty() {
+                return Ok(dates);
+            }
+            broken.into_iter().for_each(|index| is_left_out[index.index()] = false);
+            rounds += 1;
+            is_left_out.retain(|_| rounds < LAZY_ROUNDS);
+        }
     }
 }

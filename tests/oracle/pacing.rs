@@ -160,3 +160,19 @@ fn with_no_recording_every_time_scales_by_one_factor() {
         })
     });
 }
+
+/// Enough slides for the optimiser to be spared their offsets, with captions that cross from one to the next.
+#[test]
+fn a_long_show_scales_like_a_short_one() {
+    let show = |pace: i64, bed: &str| {
+        let slide = |index: i64| {
+            let (begin, length) = (index * 4 * pace, 4 * pace);
+            let caption = format!(r#"<text src="t" begin="{}s" end="{}s"/>"#, begin + pace, begin + 6 * pace);
+            format!(r#"<img src="a" begin="{begin}s" dur="{length}s"/>{}"#, if index < 199 { &caption } else { "" })
+        };
+        format!("<smil><body><par>{bed}{}</par></body></smil>", (0..200).map(slide).collect::<String>())
+    };
+    assert_eq!(cli::run("build", &["--duration=2400s"], &show(2, "")).stdout, show(3, ""));
+    let bed = r#"<audio src="a.mp3" clipEnd="1600s"/>"#;
+    assert!(cli::run("build", &["--duration=2400s"], &show(2, bed)).stderr.contains("the shape cannot be kept"));
+}

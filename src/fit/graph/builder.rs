@@ -8,13 +8,10 @@ use super::asked::{Cycle, Synced};
 use super::leeway::{Leeway, held};
 use super::room::Room;
 use super::shape::Outline;
-use super::{Arc, Cover, Event, Hold, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};
+use super::{Arc, Cover, Event, Node, Preference, Purpose, Role, Shape, TemporalGraph, Way};
 use crate::base::{Code, Finding, Span, Time};
 use crate::model::{Document, ElementId, Setting, Written};
 use crate::play::{Anchor, Playback};
-
-/// With more operands than this, an arc from each to their maximum slows the optimiser, and a shape can do without.
-const MANY_OPERANDS: usize = 16;
 
 /// The least and the greatest distance; `None` is open.
 pub(super) type Bounds = (Option<Time>, Option<Time>);
@@ -194,10 +191,7 @@ impl<'a> Builder<'a> {
         if let [only] = operands[..] {
             return only;
         }
-        let is_in_step = self.way.hold != Hold::Loose && self.leeway[owner.unwrap_or(ElementId::ROOT)].is_in_step;
-        if is_last && is_in_step && operands.len() > MANY_OPERANDS {
-            return operands.iter().copied().max_by_key(|&operand| self.event(operand).written).unwrap_or(operands[0]);
-        }
+
         let first = self.event(operands[0]);
         let phase = operands.iter().map(|&operand| self.event(operand).phase).fold(0, u32::max);
         let result = self.graph.graph.add_node(Event { written: first.written + distance, phase, ..first });

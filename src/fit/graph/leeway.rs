@@ -1,7 +1,5 @@
 //! Which values follow the shape: by default all but those of recordings and pins, and otherwise those under a `ripple`.
 
-use rustc_hash::FxHashSet;
-
 use super::Elastic;
 use super::declared::{Declared, declares_ripple};
 use crate::base::Time;
@@ -25,8 +23,7 @@ pub(super) struct Freedom {
     pub moves: bool,
     /// Its duration may follow.
     pub stretches: bool,
-    /// Nothing in it moves against the rest of it, so what ends last in it as written still will.
-    pub is_in_step: bool,
+
     /// It has no duration, and takes a share of the time that its sequence has to fill.
     pub shares: bool,
 }
@@ -46,7 +43,7 @@ impl std::ops::Index<ElementId> for Leeway {
             is_idle: false,
             moves: false,
             stretches: false,
-            is_in_step: false,
+
             shares: false,
         };
         self.0.get(id.index()).unwrap_or(&NONE)
@@ -77,16 +74,14 @@ impl Leeway {
                 is_idle,
                 moves,
                 stretches: is_default && moves && !is_recording(document, id) && !declared.is_pin() && !is_slot,
-                is_in_step: false,
+
                 shares: false,
             });
         }
         if is_default && !document.has_links() {
             leeway.find_sharers(document, playback);
         }
-        if is_default {
-            leeway.find_in_step(document);
-        }
+
         leeway
     }
 
@@ -107,17 +102,6 @@ impl Leeway {
                 context.holds_shape && !context.is_pinned && !action.is_shared && !is_fixed(&action.annotations)
             }
             Setting::Speed(_) => false,
-        }
-    }
-
-    fn find_in_step(&mut self, document: &Document) {
-        let related = document.constraints.iter().filter_map(|constraint| constraint.elements()).flatten();
-        let named: FxHashSet<_> =
-            related.chain(document.goals().map(|(of, _)| of)).filter_map(|id| document.parent(id)).collect();
-        let parts =
-            document.holds(|id| named.contains(&id) || self[id].shares || Declared::of(document, id).sync.is_some());
-        for (freedom, parts) in self.0.iter_mut().zip(parts) {
-            freedom.is_in_step = !parts;
         }
     }
 

@@ -25,14 +25,6 @@ impl Builder<'_> {
         }
         let is_one_of_many = || self.document.constraints.iter().filter(|other| other.span == span).nth(1).is_some();
         match whole {
-            Some(_) if is_instant && matches!(goal, Goal::Share(_)) => {
-                let message = format!(
-                    "this cannot be made to hold: {} takes no time, so no share of that is any",
-                    self.document.name(id)
-                );
-                let finding = Finding::new(Code::NotAnalysed, self.document[id].tag, message);
-                self.graph.unfollowed.push(finding.label(span, "asked for here"));
-            }
             Some((begin, end)) => self.ask_between(id, begin, end, goal, span),
             // Of many that a selector picks, some may be alternatives that do not play.
             None if self.playback[id].plan.is_none() && is_one_of_many() => {}
@@ -58,7 +50,14 @@ impl Builder<'_> {
     }
 
     fn ask_between(&mut self, id: ElementId, from: Node, to: Node, goal: Goal, span: Span) {
-        let (least, greatest) = goal.bounds(self.own_distance(from, to).unwrap_or_default());
+        let written = self.own_distance(from, to).unwrap_or_default();
+        if written == Time::ZERO && matches!(goal, Goal::Share(_)) {
+            let message =
+                format!("this cannot be made to hold: {} takes no time, so it has no share", self.document.name(id));
+            let finding = Finding::new(Code::NotAnalysed, self.document[id].tag, message);
+            return self.graph.unfollowed.push(finding.label(span, "asked for here"));
+        }
+        let (least, greatest) = goal.bounds(written);
         self.demand(from, to, Role::Total(id), span, (Some(least), Some(greatest)));
     }
 

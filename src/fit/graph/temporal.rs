@@ -127,6 +127,12 @@ pub(crate) struct TemporalGraph {
     /// For each element, the begin and the end of its first interval.
     pub points: Vec<[Option<Node>; 2]>,
     pub ties: Vec<Tie>,
+    /// The nodes that are cuts of a shape, each with its chain.
+    pub cuts: Vec<(Node, u32)>,
+    /// The slack arcs of groups whose tight arc is known.
+    pub settled: Vec<EdgeIndex>,
+    /// For each arc, whether the chains all but see to it, so that the optimiser can do without. Empty if none is.
+    pub is_implied: Vec<bool>,
     pub mirrors: Vec<Mirror>,
     /// No schedule that is wanted needs a longer arc. The optimiser spreads a change more finely for knowing that.
     pub ceiling: Option<Time>,

@@ -13,6 +13,7 @@ use crate::model::{Demand, ElementId, Goal};
 use crate::tension::{Conflict, Error};
 
 /// The lengths that the arc of a `--duration` can take.
+#[derive(Clone, Copy)]
 pub(super) struct Reach {
     pub arc: EdgeIndex,
     subject: ElementId,
@@ -71,6 +72,8 @@ impl Reach {
     pub fn binding(&self, Trial { graph, settings, .. }: Trial) -> Option<Conflict> {
         let (mut graph, step) = (lifted(graph, graph.graph[self.arc].span), self.miss().min(Time::MILLISECOND));
         graph.graph[self.arc].pin(if self.is_short() { self.nearest() + step } else { self.nearest() - step });
+        // The labels are about written values, so none may be left out.
+        graph.is_implied.clear();
         match Solver::for_feasibility(settings, &graph).dates(&graph) {
             Err(Failure::Unsolved(Error::Infeasible(conflict))) => Some(conflict),
             _ => None,
@@ -111,7 +114,9 @@ impl Reach {
         };
         let arcs: Vec<_> = graph.totals().filter(|&(arc, _)| graph.graph[arc].span == span).collect();
         let lifted = lifted(graph, span);
-        let others = arcs.iter().take(16).filter_map(|&(arc, subject)| Self::of(trial, &lifted, arc, subject));
+        let others = arcs.iter().take(16).filter_map(|&(arc, subject)| {
+            if arc == self.arc { Some(*self) } else { Self::of(trial, &lifted, arc, subject) }
+        });
         let mut missed: Vec<_> = others.filter(|reach| reach.miss() > Time::ZERO && !reach.is_nothing()).collect();
         missed.sort_by_key(|reach| std::cmp::Reverse(reach.miss()));
         let works = |goal: &Goal| {

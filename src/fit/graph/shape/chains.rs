@@ -51,6 +51,7 @@ pub(super) fn link(builder: &mut Builder, mut cuts: Vec<Cut>) {
             && !has_own_clock;
         let dates: Vec<_> =
             chain.chunk_by(|one, other| builder.distance(one.node, other.node) == Some(Time::ZERO)).collect();
+        builder.graph.cuts.extend(chain.iter().map(|cut| (cut.node, number)));
         let hubs: Vec<_> = dates.iter().map(|together| tie(builder, together, number)).collect();
         for (pair, together) in hubs.windows(2).zip(&dates[1..]) {
             let stretches = if is_priced { Stretches::Priced } else { Stretches::Free };
@@ -178,8 +179,9 @@ pub(super) fn settle_groups(builder: &mut Builder, branches: &Branches) {
     let (open, settled): (Vec<_>, Vec<_>) = std::mem::take(&mut graph.groups).into_iter().partition(is_open);
     graph.groups = open;
     for arc in settled.into_iter().flatten() {
-        if graph.written(arc) == Time::ZERO {
-            graph.graph[arc].pin(Time::ZERO);
+        match graph.written(arc) {
+            Time::ZERO => graph.graph[arc].pin(Time::ZERO),
+            _ => graph.settled.push(arc),
         }
     }
 }

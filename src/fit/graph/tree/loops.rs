@@ -8,22 +8,22 @@ use crate::model::{Base, ElementId, ExternalKind, Setting, Written};
 use crate::play::Anchor;
 
 impl Lowering<'_, '_> {
-    /// One cycle of each outermost loop: each zone of a screen has its own. Loops that only an event starts or ends,
-    /// such as a loading screen, count only if there are no others.
+    /// One cycle of each outermost loop: each zone of a screen has its own. Loops that only an event starts or ends, such as
+    /// a loading screen, count only if there are no others. Those that show nothing, such as a prefetch timer, come last.
     pub(super) fn cycles(&mut self, holder: ElementId) -> Vec<Cycle> {
-        let mut cycles = Vec::new();
+        let (document, mut idle) = (self.builder.document, Vec::new());
+        let shows = |cycle: &Cycle| document.subtree(cycle.element).any(|id| document[id].kind.is_shown());
         for takes_asides in [false, true] {
-            if cycles.is_empty() {
-                self.find_cycles(holder, takes_asides, &mut cycles);
+            let mut cycles = Vec::new();
+            self.find_cycles(holder, takes_asides, &mut cycles);
+            if cycles.iter().any(shows) {
+                cycles.retain(shows);
+                return cycles;
+            } else if idle.is_empty() {
+                idle = cycles;
             }
         }
-        // A loop that shows nothing, such as a timer for prefetching, is no part of the programme.
-        let document = self.builder.document;
-        let shows = |cycle: &Cycle| document.subtree(cycle.element).any(|id| document[id].kind.is_shown());
-        if cycles.iter().any(shows) {
-            cycles.retain(shows);
-        }
-        cycles
+        idle
     }
 
     fn is_aside(&self, id: ElementId) -> bool {
