@@ -82,13 +82,13 @@ fn all_cut(count: usize) -> String {
     )
 }
 
-/// A book with a clip for every word: its package, and its overlays.
+/// A book with a clip for every word: its package, and its overlays. The lengths of its recordings are given.
 fn book(chapters: usize, words: usize) -> (PathBuf, Vec<PathBuf>) {
     let clock = |time: u64| {
         format!("{}:{:02}:{:02}.{:03}", time / 3_600_000, time / 60_000 % 60, time / 1000 % 60, time % 1000)
     };
-    let (mut random, mut overlays, [mut totals, mut items, mut spine]) =
-        (random(), Vec::new(), [const { String::new() }; 3]);
+    let (mut random, mut overlays, [mut totals, mut items, mut spine, mut lengths]) = (random(), Vec::new(), [const { String::new() }; 4]);
+ let spans: String = (0..words).map(|word| format!("<span id=\"w{word}\">word</span>\n")).collect();
     for chapter in 0..chapters {
         let (mut body, mut now) = (String::new(), 0);
         for word in 0..words {
@@ -105,11 +105,14 @@ fn book(chapters: usize, words: usize) -> (PathBuf, Vec<PathBuf>) {
         totals += &format!("<meta property=\"media:duration\" refines=\"#o{chapter}\">{}</meta>", clock(now));
         items += &format!("<item id=\"t{chapter}\" href=\"{chapter}.xhtml\" media-overlay=\"o{chapter}\"/>");
         items += &format!("<item id=\"o{chapter}\" href=\"{chapter}.smil\" media-type=\"application/smil+xml\"/>");
+        scratch(&format!("book/{chapter}.xhtml"), &format!("<html><body>{spans}</body></html>"));
+        lengths += &format!("\"{chapter}.mp3\" = \"{}\"\n", clock(now));
         spine += &format!("<itemref idref=\"t{chapter}\"/>");
     }
     let package =
         format!("<package><metadata>{totals}</metadata><manifest>{items}</manifest><spine>{spine}</spine></package>");
-    (scratch("book/package.opf", &package), overlays)
+    scratch("book/elastime.toml", &format!("[media]\n{lengths}"));
+ (scratch("book/package.opf", &package), overlays)
 }
 
 fn compare(name: &str, ours: Command, files: &[PathBuf], runs: usize) {
