@@ -87,8 +87,9 @@ fn book(chapters: usize, words: usize) -> (PathBuf, Vec<PathBuf>) {
     let clock = |time: u64| {
         format!("{}:{:02}:{:02}.{:03}", time / 3_600_000, time / 60_000 % 60, time / 1000 % 60, time % 1000)
     };
-    let (mut random, mut overlays, [mut totals, mut items, mut spine, mut lengths]) = (random(), Vec::new(), [const { String::new() }; 4]);
- let spans: String = (0..words).map(|word| format!("<span id=\"w{word}\">word</span>\n")).collect();
+    let (mut random, mut overlays, [mut totals, mut items, mut spine, mut lengths]) =
+        (random(), Vec::new(), [const { String::new() }; 4]);
+    let spans: String = (0..words).map(|word| format!("<span id=\"w{word}\">word</span>\n")).collect();
     for chapter in 0..chapters {
         let (mut body, mut now) = (String::new(), 0);
         for word in 0..words {
@@ -112,7 +113,7 @@ fn book(chapters: usize, words: usize) -> (PathBuf, Vec<PathBuf>) {
     let package =
         format!("<package><metadata>{totals}</metadata><manifest>{items}</manifest><spine>{spine}</spine></package>");
     scratch("book/elastime.toml", &format!("[media]\n{lengths}"));
- (scratch("book/package.opf", &package), overlays)
+    (scratch("book/package.opf", &package), overlays)
 }
 
 fn compare(name: &str, ours: Command, files: &[PathBuf], runs: usize) {

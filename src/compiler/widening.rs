@@ -26,9 +26,12 @@ pub(super) fn advise(loader: &Loader, path: &Path, document: &Document, graph: &
     }
     let share = as_share(loader.settings, document, graph).filter(|(_, settings)| succeeds(settings));
     let share = share.map(|(flag, _)| format!("ask for the same as {}", pasteable(&flag)));
-    let flex =
-        ["still", "video", "audio"].into_iter().find_map(|kind| flex(loader.settings, document, kind, &succeeds));
-    let ways: Vec<_> = share.into_iter().chain(flex.map(|flags| format!("add {}", pasteable(&flags)))).collect();
+    let flex = [("still", ""), ("video", ", which cuts or holds it"), ("audio", ", which cuts or holds it")]
+        .into_iter()
+        .find_map(|(kind, harm)| {
+            Some(format!("add {}{harm}", pasteable(&flex(loader.settings, document, kind, &succeeds)?)))
+        });
+    let ways: Vec<_> = share.into_iter().chain(flex).collect();
     (!ways.is_empty()).then(|| format!("to widen the range, {}", ways.join(", or ")))
 }
 

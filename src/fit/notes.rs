@@ -52,9 +52,10 @@ pub(crate) fn wrong_durations(document: &Document, graph: &TemporalGraph) -> Vec
     graph.totals().filter_map(finding).collect()
 }
 
-/// Names the nearest medium with which a released event no longer keeps its order.
+/// Names the nearest event with which a released event no longer keeps its order.
 fn given_up(document: &Document, graph: &TemporalGraph, schedule: &Schedule, tie: &Tie) -> Option<Finding> {
-    let point = tie.point.filter(|point| document[point.element].kind.is_medium())?;
+    let is_seen = |point: &Point| document[point.element].kind.is_medium();
+    let point = tie.point.filter(|point| is_seen(point) || tie.chain.is_some())?;
     let (tag, name) = (document[point.element].tag, document.name(point.element));
     let verb = |point: Point| if point.is_end { "ends" } else { "begins" };
     if tie.chain.is_none() {
@@ -67,9 +68,12 @@ fn given_up(document: &Document, graph: &TemporalGraph, schedule: &Schedule, tie
         (before.nanos().signum() != after.nanos().signum()).then_some((before, after, other))
     };
     let others = graph.ties.iter().filter(|other| other.chain == tie.chain).filter_map(|other| other.point);
-    let others = others.filter(|other| document[other.element].kind.is_medium());
-    let (before, after, other) =
-        others.filter_map(changed).min_by_key(|&(before, _, other)| (before.abs(), other.is_end != point.is_end))?;
+    // A container's end is seen too, where it falls out of step with a medium: as a pause.
+    let others = others
+        .filter(|other| (is_seen(other) || other.is_end) && (is_seen(&point) || (point.is_end && is_seen(other))));
+    let (before, after, other) = others
+        .filter_map(changed)
+        .min_by_key(|&(before, _, other)| (!is_seen(&other), before.abs(), other.is_end != point.is_end))?;
     let lag = |lag: Time| match lag.nanos().signum() {
         0 => "at the same time".to_owned(),
         1 => format!("{lag} after"),

@@ -176,3 +176,9 @@ fn a_long_show_scales_like_a_short_one() {
     let bed = r#"<audio src="a.mp3" clipEnd="1600s"/>"#;
     assert!(cli::run("build", &["--duration=2400s"], &show(2, bed)).stderr.contains("the shape cannot be kept"));
 }
+
+#[test]
+fn a_pause_that_a_fit_adds_to_a_slot_is_noted() {
+    let slot = r#"<smil><body><seq dur="3s"><audio src="a.mp3" clipEnd="3s"/></seq></body></smil>"#;
+    assert!(cli::run("build", &["--duration=4s"], slot).stderr.contains("1s after `a.mp3` ends"));
+}

@@ -78,7 +78,7 @@ impl Leeway {
                 shares: false,
             });
         }
-        if is_default && !document.has_links() {
+        if is_default && !document.has_links() && !document.nature.text_stays_in_view {
             leeway.find_sharers(document, playback);
         }
 

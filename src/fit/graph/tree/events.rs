@@ -367,7 +367,13 @@ impl Lowering<'_, '_> {
             Some(room) => self.builder.elastic(base, setting, room, offset.span),
             None => self.builder.rigid(base, offset.value, Role::Offset(Some(id)), offset.span),
         };
-        let Some(length) = element.written_length().filter(|_| element.duration.is_none()) else { return end };
+        // One that is deferred does not last from its written begin to its end.
+        let is_on_time = |length: &Written<Time>| {
+            !self.builder.way.is_thorough || self.builder.own_distance(begin, end) == Some(length.value)
+        };
+        let Some(length) = element.written_length().filter(|_| element.duration.is_none()).filter(is_on_time) else {
+            return end;
+        };
         let room = self.builder.length_room(id, Some(length.value));
         let room = room.or_else(|| is_free_still.then(|| Room::open(length.value, self.builder.grid).following(LIMP)));
         let bounds = room.as_ref().map_or((Some(length.value), Some(length.value)), |room| (Some(room.min), room.max));
