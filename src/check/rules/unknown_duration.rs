@@ -24,7 +24,8 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
             continue;
         };
         // A clip has its own length, but it says nothing of a file that is there and cannot be read.
-        let is_unreadable = matches!(medium.length, Length::Unknown(Absence { failure: Some(kind), .. }) if kind != ErrorKind::NotFound);
+        let failure = if let Length::Unknown(absence) = &medium.length { absence.failure } else { None };
+        let is_unreadable = failure.is_some_and(|kind| kind != ErrorKind::NotFound);
         let is_timed = (element.clip().end.is_some() && !is_unreadable)
             || element.is_opaque
             || (!element.timing().end.is_empty() && !element.timing().repeats());

@@ -2,7 +2,7 @@
 
 use super::branches::{Branch, Branches};
 use super::chains::{Cut, loose_tie};
-use super::outline::Content;
+use super::outline::{Content, Outline};
 use crate::base::Time;
 use crate::fit::graph::asked::Cycle;
 use crate::fit::graph::builder::Builder;
@@ -21,57 +21,39 @@ struct Limit {
     branch: Branch,
 }
 
+/// The time in which an element's content is seen.
+#[derive(Clone, Copy, Default)]
+struct Window {
+    floor: Option<Node>,
+    limit: Option<Limit>,
+}
+
 struct Finder<'b, 'a> {
     builder: &'b mut Builder<'a>,
+    branches: &'b Branches,
+    outlines: &'b [Outline],
     cuts: Vec<Cut>,
-    /// The begin of the parent of the element at hand, before which nothing of it is seen.
-    floor: Option<Node>,
 }
 
 pub(super) fn find(builder: &mut Builder, branches: &Branches, cycles: &[Cycle]) -> Vec<Cut> {
     let (document, outlines) = (builder.document, std::mem::take(&mut builder.outlines));
-    let mut finder = Finder { builder, cuts: Vec::new(), floor: None };
-    let mut floors = Vec::<Option<Node>>::with_capacity(outlines.len());
-    let mut limits = Vec::<Option<Limit>>::with_capacity(outlines.len());
-    for (id, outline) in document.ids().zip(&outlines) {
-        let (own, inner, freedom) = (branches.own(id), branches.inner(id), finder.builder.leeway[id]);
-        let outer = limits.get(document[id].parent.index()).copied().flatten();
-        let [begin, end] = finder.builder.graph.points[id.index()];
-        finder.floor = floors.get(document[id].parent.index()).copied().flatten();
-        if freedom.is_shaped {
-            let point = |is_end| Some(Point { element: id, is_end });
-            finder.add(id, begin, point(false), own, outer);
-            finder.add(id, end.filter(|_| !outline.has_implicit_end), point(true), own, outer);
-            for &node in &outline.later {
-                finder.add(id, Some(node), None, own, outer);
-            }
-            finder.keep_recording_whole(id);
+    let mut finder = Finder { builder, branches, outlines: &outlines, cuts: Vec::new() };
+    let mut windows = Vec::<Window>::with_capacity(outlines.len());
+    for id in document.ids() {
+        let outer = windows.get(document[id].parent.index()).copied().unwrap_or_default();
+        if finder.builder.leeway[id].is_shaped {
+            finder.add_own_events(id, outer);
         }
-        let is_early = |&floor: &Node| {
-            inner == own
-                && outline.origin.is_some_and(|origin| finder.builder.distance(origin, floor) > Some(Time::ZERO))
-        };
-        finder.floor = finder.floor.filter(is_early).or(outline.origin.filter(|_| !document.has_links()));
-        floors.push(finder.floor);
-        if own == Branch::Led(id) && freedom.is_shaped {
-            let base = outline.starter.and_then(|starter| finder.builder.graph.point(starter));
-            let base = base.or(outlines[document[id].parent.index()].origin);
-            finder.cuts.extend(base.map(|node| Cut { node, element: id, point: None, branch: own }));
+        let inner = finder.window_within(id, outer);
+        if finder.builder.leeway[id].holds_shape {
+            finder.add_content_events(id, inner);
         }
-        let outer = outer.filter(|_| inner == own || outline.content == Content::Filling);
-        let is_end = |node: Node| Some(node) == end && outline.turn_end != end;
-        let own_limit = outline.limit.filter(|&node| inner == own || !is_end(node));
-        let own_limit = own_limit.map(|node| Limit { node, branch: inner });
-        let limit = finder.earlier(outline.origin, outer, own_limit);
-        if freedom.holds_shape {
-            finder.add(id, outline.origin.filter(|_| inner != own || outline.origin != begin), None, inner, None);
-            finder.add(id, outline.turn_end.filter(|&node| Some(node) != end || inner != own), None, inner, limit);
-        }
-        limits.push(limit);
+        windows.push(inner);
     }
-    finder.floor = None;
-    for cycle in cycles.iter().filter(|cycle| finder.builder.leeway[cycle.element].is_shaped).collect::<Vec<_>>() {
-        finder.add(cycle.element, Some(cycle.to), None, branches.inner(cycle.element), None);
+    for &Cycle { element, to, .. } in cycles {
+        if finder.builder.leeway[element].is_shaped {
+            finder.cuts.push(Cut { node: to, element, point: None, branch: branches.inner(element) });
+        }
     }
     let cuts = finder.cuts;
     builder.outlines = outlines;
@@ -79,6 +61,55 @@ pub(super) fn find(builder: &mut Builder, branches: &Branches, cycles: &[Cycle])
 }
 
 impl Finder<'_, '_> {
+    fn add_own_events(&mut self, id: ElementId, window: Window) {
+        let (outline, branch) = (&self.outlines[id.index()], self.branches.own(id));
+        let [begin, end] = self.builder.graph.points[id.index()];
+        let point = |is_end| Some(Point { element: id, is_end });
+        self.add(id, begin, point(false), branch, window);
+        self.add(id, end.filter(|_| !outline.has_implicit_end), point(true), branch, window);
+        for &node in &outline.later {
+            self.add(id, Some(node), None, branch, window);
+        }
+        self.keep_recording_whole(id);
+        // A branch begins where it hangs on the rest, so that its offset is one of its stretches.
+        if branch == Branch::Led(id) {
+            let starter = outline.starter.and_then(|starter| self.builder.graph.point(starter));
+            let base = starter.or(self.outlines[self.builder.document[id].parent.index()].origin);
+            self.cuts.extend(base.map(|node| Cut { node, element: id, point: None, branch }));
+        }
+    }
+
+    /// The zero and the end of the content's first turn, where they are not the element's own begin and end.
+    fn add_content_events(&mut self, id: ElementId, window: Window) {
+        let (outline, branch) = (&self.outlines[id.index()], self.branches.inner(id));
+        let [begin, end] = self.builder.graph.points[id.index()];
+        let is_apart = branch != self.branches.own(id);
+        self.add(
+            id,
+            outline.origin.filter(|&node| is_apart || Some(node) != begin),
+            None,
+            branch,
+            Window { limit: None, ..window },
+        );
+        self.add(id, outline.turn_end.filter(|&node| is_apart || Some(node) != end), None, branch, window);
+    }
+
+    fn window_within(&self, id: ElementId, outer: Window) -> Window {
+        let (outline, branch) = (&self.outlines[id.index()], self.branches.inner(id));
+        let (is_apart, end) = (branch != self.branches.own(id), self.builder.graph.points[id.index()][1]);
+        let begins_before = |&floor: &Node| {
+            outline.origin.is_some_and(|origin| self.builder.distance(origin, floor) > Some(Time::ZERO))
+        };
+        let own_floor = outline.origin.filter(|_| !self.builder.document.has_links());
+        let is_outer_end = |node: Node| is_apart && Some(node) == end && outline.turn_end != end;
+        let own_limit = outline.limit.filter(|&node| !is_outer_end(node)).map(|node| Limit { node, branch });
+        let outer_limit = outer.limit.filter(|_| !is_apart || outline.content == Content::Filling);
+        Window {
+            floor: outer.floor.filter(|_| !is_apart).filter(begins_before).or(own_floor),
+            limit: self.earlier(outline.origin, outer_limit, own_limit),
+        }
+    }
+
     /// The earlier of two limits, of those that are in the frame of `origin`.
     fn earlier(&self, origin: Option<Node>, one: Option<Limit>, other: Option<Limit>) -> Option<Limit> {
         let dated = |limit: Limit| Some((self.builder.distance(origin?, limit.node)?, limit));
@@ -91,12 +122,12 @@ impl Finder<'_, '_> {
         node: Option<Node>,
         point: Option<Point>,
         branch: Branch,
-        limit: Option<Limit>,
+        Window { floor, limit }: Window,
     ) {
         let Some(node) = node else { return };
         let (is_loose, builder) = (self.builder.way.hold == Hold::Loose, &mut *self.builder);
         let (tag, is_begin) = (builder.document[element].tag, point.is_some_and(|point| !point.is_end));
-        if let Some(floor) = self.floor.filter(|&floor| builder.distance(node, floor) > Some(Time::ZERO)) {
+        if let Some(floor) = floor.filter(|&floor| builder.distance(node, floor) > Some(Time::ZERO)) {
             return builder.keep_order(node, floor, false, tag);
         }
         match limit.and_then(|limit| Some((limit, builder.distance(limit.node, node)?))) {

@@ -28,8 +28,12 @@ impl Lowering<'_, '_> {
 
     fn is_aside(&self, id: ElementId) -> bool {
         let (document, element) = (self.builder.document, &self.builder.document[id]);
-        let is_scheduled = |base: Base| matches!(base, Base::External(index) if document.externals[index as usize].name.starts_with("wallclock"));
-        let is_signalled = matches!(self.plan(id).map(|plan| plan.begin.anchor), Some(Anchor::External(index)) if document.externals[index as usize].kind != ExternalKind::WallClock);
+        let external = |index: u32| &document.externals[index as usize];
+        let is_scheduled =
+            |base: Base| matches!(base, Base::External(index) if external(index).name.starts_with("wallclock"));
+        let anchor = self.plan(id).map(|plan| plan.begin.anchor);
+        let is_signalled =
+            matches!(anchor, Some(Anchor::External(index)) if external(index).kind != ExternalKind::WallClock);
         is_signalled
             || (element.fixed_duration().is_some() && !element.timing().loops_for_ever())
             || element.timing().end.iter().any(|end| !is_scheduled(end.value.base))

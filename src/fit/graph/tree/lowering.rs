@@ -91,7 +91,8 @@ impl Lowering<'_, '_> {
         let document = self.builder.document;
         for id in document.ids() {
             let (element, timing, mut previous) = (&document[id], document[id].timing(), None);
-            let is_fractional = matches!(timing.repeat_count.map(|count| count.value), Some(Count::Times(count)) if count.whole().is_none());
+            let count = timing.repeat_count.map(|count| count.value);
+            let is_fractional = matches!(count, Some(Count::Times(count)) if count.whole().is_none());
             let is_distorted = timing.warps_time() || (is_fractional && element.duration.is_none());
             let freezes = self.slots[id.index()].is_frozen
                 || element.is_opaque

@@ -11,7 +11,9 @@
 //! end      the earlier of that, and the begin and 20s
 //! ```
 
+mod begins;
 mod content;
+mod ends;
 mod events;
 mod laps;
 mod loops;
