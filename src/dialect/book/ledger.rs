@@ -11,7 +11,7 @@ use super::overlay::Coverage;
 use super::package::{Declared, Package};
 use super::unplayed::{Unplayed, unplayed};
 use super::voice::{Clip, LONGEST_PAUSE, Narration, neighbours};
-use crate::base::{Time, host};
+use crate::base::{Code, Time, host};
 use crate::dialect::frontend::extension;
 use crate::model::{Absence, ElementId, Kind, Length};
 use crate::play::{Played, Stamp};
@@ -118,10 +118,12 @@ impl<'n, 'a> Ledger<'n, 'a> {
     pub fn new(narration: &'n Narration<'a>, is_meant: impl Fn(&Clip) -> bool) -> Self {
         let notes = vec![BTreeMap::new(); narration.contents.chapters.len()];
         let (mut ledger, blank) = (Self { narration, notes, strays: OnceCell::new() }, Tally::default());
+        let minds_missing =
+            narration.contents.package.is_some() && !narration.loader.ignored().contains(&Code::MissingMedia);
         for voice in &narration.voices {
             let is_missing = matches!(voice.medium.length, Length::Unknown(Absence { failure: Some(_), .. }));
             for clip in voice.clips() {
-                if is_missing && narration.contents.package.is_some() {
+                if is_missing && minds_missing {
                     ledger.note(clip, Tally { is_unheard: true, ..blank });
                 }
                 let natural = clip.document.natural_length(clip.id).unwrap_or(clip.length());
