@@ -96,9 +96,11 @@ pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed, advise: Advis
 fn carry_out(
     loader: &Loader,
     parsed: Parsed,
-    Choice { way, mut schedule, notes }: Choice,
+    Choice { way, mut schedule, mut notes }: Choice,
 ) -> Result<Result<Fitted, Breach>, Error> {
     let document = &parsed.loaded.document;
+    // The result is read without the flags, so what was noted of them would be lost.
+    notes.extend(parsed.loaded.findings.iter().filter(|finding| finding.code == Code::FitNote).cloned());
     let moves = std::mem::take(&mut schedule.moves);
     let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
     let (edits, changes) = edits_for(&parsed, moves);

@@ -5,6 +5,7 @@ mod corpus;
 mod editor;
 mod encodings;
 mod files;
+mod fitting;
 mod fixtures;
 mod fuzz;
 mod grammar;

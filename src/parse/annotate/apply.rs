@@ -109,6 +109,12 @@ pub(crate) fn apply(
         constraints.extend(document.ids().filter(is_named).map(asking));
         selectors.push(SelectorUse::of_flag(selector, constraints.len() > count));
     }
+    for name in &flags.conditions {
+        let is_named =
+            |id: ElementId| document[id].timing().condition.is_some() && document.short_name(id) == name.value.get(1..);
+        let finding = Finding::new(Code::UnknownReference, name.span, "no element of this name has an `expr`");
+        selectors.push(SelectorUse { is_used: document.ids().any(is_named), finding });
+    }
     document.constraints = constraints;
     document.annotation_spans = spans;
     document.flags = flags.file;

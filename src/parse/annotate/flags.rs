@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::base::{Code, FileId, Finding, Settings, Source, Sources};
 use crate::model::{Amount, Annotation, Goal, Written};
-use crate::parse::syntax::InvalidValue;
+use crate::parse::syntax::{InvalidValue, keyword};
 
 /// The name under which flags are shown in a finding.
 pub(crate) const COMMAND_LINE: &str = "<command line>";
@@ -16,6 +16,8 @@ pub(crate) struct Flags {
     pub(super) rules: Vec<(Written<String>, Written<Annotation>)>,
     /// An empty selector stands for the whole document.
     pub(super) durations: Vec<(Written<String>, Goal)>,
+    /// The `--set` flags that settle an `expr`, each with the `#name` of its element.
+    pub(super) conditions: Vec<Written<String>>,
     pub(super) file: Option<FileId>,
 }
 
@@ -62,16 +64,21 @@ impl Flags {
                 selectors.iter().map(|selector| Flag::new(&mut text, name, selector, "", Ok(annotation.clone()))),
             );
         }
+        let mut conditions = Vec::new();
+        for (name, value) in settings.variables.iter().filter(|(name, _)| name.starts_with('#')) {
+            conditions.push(Flag::new(&mut text, "set", name, value, keyword(value, &[("true", ()), ("false", ())])));
+        }
         if text.is_empty() {
             return Self::default();
         }
         let source = sources.add(Path::new(COMMAND_LINE), text.into_bytes());
         let durations = durations.into_iter().filter_map(|flag| flag.read(&source, findings)).collect();
+        let conditions = conditions.into_iter().filter_map(|flag| Some(flag.read(&source, findings)?.0)).collect();
         let rule = |flag: Flag<Annotation>| {
             let (selector, value) = flag.read(&source, findings)?;
             let span = selector.span;
             Some((selector, Written { value, span }))
         };
-        Self { rules: rules.into_iter().filter_map(rule).collect(), durations, file: Some(source.id) }
+        Self { rules: rules.into_iter().filter_map(rule).collect(), durations, conditions, file: Some(source.id) }
     }
 }
