@@ -37,7 +37,9 @@ pub(super) fn build(loader: &Loader, path: &Path) -> Result<Built, Error> {
     let mut parsed = steps::parse(loader, path)?;
     let selectors = std::mem::take(&mut parsed.loaded.selectors);
     let Fitted { mut analysis, mut summary } =
-        steps::fit_and_rewrite(loader, parsed, &|document, graph| widening::advise(loader, path, document, graph))?;
+        steps::fit_and_rewrite(loader, parsed, &|help, document, graph, offer| {
+            widening::advise(loader, path, help, document, graph, offer)
+        })?;
     if analysis.findings.iter().any(Finding::is_error) {
         return Err(Error::rejection(loader, analysis.findings));
     }

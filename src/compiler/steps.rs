@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
 use crate::fit::graph::{TemporalGraph, Way};
-use crate::fit::{self, Failure, Fitter, Schedule};
+use crate::fit::{self, Failure, Fitter, Offer, Schedule};
 use crate::model::{Document, Move, Setting};
 use crate::parse::{Carriers, Loaded, Loader, xml};
 use crate::play::Unroll;
@@ -35,8 +35,8 @@ struct Choice {
     notes: Vec<Finding>,
 }
 
-/// Gives more help on a refusal, from the document and the graph that has no schedule.
-pub(crate) type Advise<'a> = &'a dyn Fn(&Document, &TemporalGraph) -> Option<String>;
+/// Improves the help of a refusal, given the document, the graph that has no schedule, and the length that it offers.
+pub(crate) type Advise<'a> = &'a dyn Fn(&mut String, &Document, &TemporalGraph, Option<&Offer>);
 
 /// The start tag of the first element that does not play as it was fitted.
 struct Breach(Span);
@@ -145,10 +145,8 @@ fn choose(
         Err(Failure::Unsolved(error)) => Err(Error::Solver(error)),
         Err(Failure::Findings(mut findings)) => {
             let refusal = findings.iter_mut().find(|finding| finding.code == Code::Infeasible && unmet.is_empty());
-            if let Some((help, advice)) =
-                refusal.and_then(|refusal| Some((refusal.help.as_mut()?, advise(document, &fit.graph)?)))
-            {
-                *help += &format!("; {advice}");
+            if let Some(help) = refusal.and_then(|refusal| refusal.help.as_mut()) {
+                advise(help, document, &fit.graph, fit.offer.as_ref());
             }
             Err(Error::rejection(loader, [unmet, findings].concat()))
         }

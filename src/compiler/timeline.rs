@@ -65,7 +65,7 @@ fn fitted(loader: &Loader, path: &Path, analysis: &Analysis, view: View) -> Resu
     if !is_wanted {
         return Ok(None);
     }
-    match steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed, &|_, _| None)) {
+    match steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed, &|_, _, _, _| ())) {
         Err(Error::Rejected(_)) if view == View::Both => Ok(None),
         other => other.map(Some),
     }

@@ -4,25 +4,37 @@ use std::path::Path;
 
 use super::steps;
 use crate::base::{Finding, Ratio, Settings, Time, pasteable};
+use crate::fit::Offer;
 use crate::fit::graph::{self, TemporalGraph};
 use crate::model::{Document, ElementId, Goal};
 use crate::parse::Loader;
+use crate::tension::{Cost, Method};
 
 /// A document with more elements than this is not built again and again for a hint.
 const MOST_ELEMENTS: usize = 50_000;
 /// The percentages that are tried for `--flex`.
 const AMOUNTS: [u32; 14] = [10, 20, 30, 40, 50, 60, 75, 90, 100, 150, 200, 400, 1000, 10_000];
 
-/// What to add to the help of a refusal, whose graph this is.
-pub(super) fn advise(loader: &Loader, path: &Path, document: &Document, graph: &TemporalGraph) -> Option<String> {
+/// Takes out of the help of a refusal an offer that fails after all, and adds the flags that widen the range.
+pub(super) fn advise(
+    loader: &Loader,
+    path: &Path,
+    help: &mut String,
+    document: &Document,
+    graph: &TemporalGraph,
+    offer: Option<&Offer>,
+) {
     let succeeds = |settings: &Settings| {
         let Ok(loader) = loader.with_settings(settings) else { return false };
         let fitted =
-            steps::parse(&loader, path).and_then(|parsed| steps::fit_and_rewrite(&loader, parsed, &|_, _| None));
+            steps::parse(&loader, path).and_then(|parsed| steps::fit_and_rewrite(&loader, parsed, &|_, _, _, _| ()));
         fitted.is_ok_and(|fitted| !fitted.analysis.findings.iter().any(Finding::is_error))
     };
     if document.elements.len() > MOST_ELEMENTS {
-        return None;
+        return;
+    }
+    if let Some(offer) = offer.filter(|offer| !succeeds(&asking_for(loader.settings, offer))) {
+        *help = help.replace(&offer.advice(), "ask for a length nearer to the written one");
     }
     let share = as_share(loader.settings, document, graph).filter(|(_, settings)| succeeds(settings));
     let share = share.map(|(flag, _)| format!("ask for the same as {}", pasteable(&flag)));
@@ -32,7 +44,18 @@ pub(super) fn advise(loader: &Loader, path: &Path, document: &Document, graph: &
             Some(format!("add {}{harm}", pasteable(&flex(loader.settings, document, kind, &succeeds)?)))
         });
     let ways: Vec<_> = share.into_iter().chain(flex).collect();
-    (!ways.is_empty()).then(|| format!("to widen the range, {}", ways.join(", or ")))
+    if !ways.is_empty() {
+        *help += &format!("; to widen the range, {}", ways.join(", or "));
+    }
+}
+
+/// The settings with this length in place of what they ask of the same selector.
+fn asking_for(settings: &Settings, Offer { selector, goal }: &Offer) -> Settings {
+    let mut settings = settings.clone();
+    settings.duration.take_if(|_| selector.is_empty());
+    settings.durations.retain(|(other, _)| **other != **selector);
+    settings.durations.push((selector.to_string(), goal.to_string()));
+    settings
 }
 
 /// The one length that is asked for as a share, which goes beyond half and double.
@@ -47,7 +70,7 @@ fn as_share(settings: &Settings, document: &Document, graph: &TemporalGraph) -> 
     };
     let goal = (2..9).map(|digits| share(10u64.pow(digits))).find(|goal| goal.bounds(written).0 == asked)?;
     let flag = goal.flag(selector);
-    let settings = Settings { durations: vec![(selector.clone(), goal.to_string())], ..settings.clone() };
+    let settings = asking_for(settings, &Offer { selector: selector.as_str().into(), goal });
     (!graph::declares_elasticity(document)).then_some((flag, settings))
 }
 
@@ -62,14 +85,21 @@ fn flex(settings: &Settings, document: &Document, kind: &str, succeeds: &dyn Fn(
     let root = document.tag_name(ElementId::ROOT);
     let ripples: &[bool] = if has_offsets && !graph::declares_elasticity(document) { &[true, false] } else { &[false] };
     ripples.iter().find_map(|&ripples| {
-        let fails = |amount: &u32| {
+        let with_amount = |amount: &u32| {
             let mut settings = settings.clone();
             settings.flex.push((kind.into(), format!("{amount}%")));
             settings.ripple.extend(ripples.then(|| root.into()));
-            !succeeds(&settings)
+            settings
+        };
+        // Whether there is a schedule hardly depends on the cost, and the linear one is found soonest.
+        let fails = |amount: &u32| {
+            let mut quick = Settings { cost: Some(Cost::Linear), ..with_amount(amount) };
+            quick.solver.method = Method::Auto;
+            !succeeds(&quick)
         };
         let amount =
-            AMOUNTS.last().filter(|most| !fails(most)).and_then(|_| AMOUNTS.get(AMOUNTS.partition_point(fails)))?;
+            AMOUNTS.last().filter(|most| !fails(most)).and_then(|_| AMOUNTS.get(AMOUNTS.partition_point(fails)));
+        let amount = amount.filter(|amount| settings.cost.is_none() || succeeds(&with_amount(amount)))?;
         Some(format!("--flex {kind}={amount}%{}", if ripples { format!(" --ripple {root}") } else { String::new() }))
     })
 }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::graph::{self, Elastic, Hold, Purpose, TemporalGraph, Way};
+use super::refusal::Offer;
 use super::schedule::{Failure, Schedule};
 use super::solver::Solver;
 use super::{implied, notes, refusal, release};
@@ -16,6 +17,8 @@ pub(crate) struct Fit {
     pub way: Way,
     pub graph: TemporalGraph,
     pub schedule: Result<Schedule, Failure>,
+    /// The length that the failure offers instead.
+    pub offer: Option<Offer>,
 }
 
 impl Fit {
@@ -79,9 +82,9 @@ impl<'a> Fitter<'a> {
                 kept = fit;
             }
         }
-        let schedule =
-            kept.schedule.map_err(|failure| refusal::explain(self.document, self.settings, &kept.graph, failure));
-        Fit { schedule, ..kept }
+        let Err(failure) = kept.schedule else { return kept };
+        let (failure, offer) = refusal::explain(self.document, self.settings, &kept.graph, failure);
+        Fit { schedule: Err(failure), offer, ..kept }
     }
 
     /// With no cost, any schedule will do.
@@ -100,7 +103,7 @@ impl<'a> Fitter<'a> {
                 Solver::for_feasibility(settings, &graph).solve(&mut graph)
             }
         };
-        Fit { way, graph, schedule }
+        Fit { way, graph, schedule, offer: None }
     }
 
     fn best(self, way: Way, cost: Cost, graph: &mut TemporalGraph) -> Result<Schedule, Failure> {

@@ -10,6 +10,7 @@ use super::graph::{Mirror, TemporalGraph};
 use super::schedule::Failure;
 use super::solver::{Dates, Solver};
 use crate::base::{Code, Finding, Time};
+use crate::tension::Cost;
 
 /// So many originals are pinned one at a time, with a solve for each.
 const SINGLE_STEPS: usize = 64;
@@ -31,11 +32,17 @@ pub(super) fn settle(solver: &Solver, graph: &mut TemporalGraph, mut dates: Date
     match solver.dates(&at_once) {
         Ok(pinned) if is_as_cheap(&pinned) || families.len() > SINGLE_STEPS => (*graph, dates) = (at_once, pinned),
         _ => {
+            // Breaking ties between discrete schedules is a search of its own, so that is done once, at the end.
+            let mut quick = Solver { options: solver.options.clone(), ..*solver };
+            quick.options.break_ties &= quick.options.cost != Cost::Discrete;
             for (step, (&original, mirrors)) in families.iter().enumerate() {
-                let next = (step < SINGLE_STEPS).then(|| settle_one(solver, &settled, original, mirrors, &dates));
+                let next = (step < SINGLE_STEPS).then(|| settle_one(&quick, &settled, original, mirrors, &dates));
                 (settled, dates) = next.flatten().ok_or_else(|| unsettled(graph, mirrors[0]))?;
             }
             *graph = settled;
+            if quick.options.break_ties != solver.options.break_ties {
+                dates = solver.dates(graph)?;
+            }
         }
     }
     dates.solution.is_optimal &= is_as_cheap(&dates);

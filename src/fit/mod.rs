@@ -20,6 +20,7 @@ use self::graph::{Role, TemporalGraph};
 pub(crate) use self::ladder::{Fitter, breach, first_way, is_needed};
 pub(crate) use self::notes::wrong_durations;
 pub(crate) use self::queries::{export, feasible_lengths};
+pub(crate) use self::refusal::Offer;
 pub(crate) use self::schedule::{Failure, Schedule};
 use self::solver::Solver;
 use crate::base::Settings;

@@ -2,6 +2,7 @@
 
 use petgraph::graph::EdgeIndex;
 
+use super::offer::Offer;
 use super::part::{Part, parts};
 use super::reach::Reach;
 use super::trial::Trial;
@@ -142,7 +143,7 @@ fn compare(document: &Document, parts: &[Part], miss: Time) -> (String, bool) {
     (message, is_short)
 }
 
-pub(super) fn explain(trial: Trial, conflict: Conflict) -> Finding {
+pub(super) fn explain(trial: Trial, conflict: Conflict) -> (Finding, Option<Offer>) {
     let Trial { document, graph, settings } = trial;
     let reach = Reach::missed(trial, &conflict);
     let (conflict, shortfall) = match &reach {
@@ -183,12 +184,14 @@ pub(super) fn explain(trial: Trial, conflict: Conflict) -> Finding {
         is_same
     });
     let mends = [is_short, !is_short].into_iter().filter_map(|side| best_mend(trial, &parts, side, shortfall));
-    let advice: Vec<_> = mends.chain(reach.as_ref().and_then(|reach| reach.offer(trial))).collect();
-    finding.help(match advice.is_empty() {
+    let offer = reach.and_then(|reach| reach.offer(trial));
+    let advice: Vec<_> = mends.chain(offer.as_ref().map(Offer::advice)).collect();
+    let finding = finding.help(match advice.is_empty() {
         true if reach.is_some_and(|reach| reach.is_nothing()) => {
             "what it asks about takes no time, and nothing in it may move: give its content a duration".into()
         }
         true => format!("no one value can take it up: it needs {miss} or more from several, or a constraint less"),
         false => format!("the smallest mend is {miss}: {}", advice.join(", or ")),
-    })
+    });
+    (finding, offer)
 }

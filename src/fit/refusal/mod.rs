@@ -3,10 +3,12 @@
 mod choices;
 mod conflict;
 mod nearby;
+mod offer;
 mod part;
 mod reach;
 mod trial;
 
+pub(crate) use self::offer::Offer;
 use self::trial::Trial;
 use super::graph::TemporalGraph;
 use super::schedule::Failure;
@@ -19,26 +21,30 @@ pub(super) fn is_about_document(error: &Error) -> bool {
     matches!(error, Error::Infeasible(_) | Error::NoChoiceFits(_) | Error::Overflow)
 }
 
-/// Turns what the optimiser says of the document into a finding.
-pub(super) fn explain(document: &Document, settings: &Settings, graph: &TemporalGraph, failure: Failure) -> Failure {
-    let finding = match failure {
-        Failure::Unsolved(Error::Infeasible(conflict)) => {
-            conflict::explain(Trial { document, graph, settings }, conflict)
-        }
+/// Turns what the optimiser says of the document into a finding. Also gives the length that this offers, if any.
+pub(super) fn explain(
+    document: &Document,
+    settings: &Settings,
+    graph: &TemporalGraph,
+    failure: Failure,
+) -> (Failure, Option<Offer>) {
+    let trial = Trial { document, graph, settings };
+    let (finding, offer) = match failure {
+        Failure::Unsolved(Error::Infeasible(conflict)) => conflict::explain(trial, conflict),
         Failure::Unsolved(Error::NoChoiceFits(arcs)) => {
-            choices::explain(document, graph, &arcs, settings.grid, &settings.solver)
+            (choices::explain(document, graph, &arcs, settings.grid, &settings.solver), None)
         }
         Failure::Unsolved(Error::Overflow) => {
             let message = "the times or costs are too large to be fitted exactly";
-            Finding::new(Code::Infeasible, document[ElementId::ROOT].tag, message)
-                .help("use fewer decimals in times and costs, or give open bounds a value")
+            let finding = Finding::new(Code::Infeasible, document[ElementId::ROOT].tag, message);
+            (finding.help("use fewer decimals in times and costs, or give open bounds a value"), None)
         }
         Failure::Unwritable(finding) => {
-            let helps: Vec<_> =
-                nearby::offer(Trial { document, graph, settings }).into_iter().chain(finding.help.clone()).collect();
-            finding.help(helps.join(", or "))
+            let offer = nearby::offer(trial);
+            let helps: Vec<_> = offer.iter().map(Offer::advice).chain(finding.help.clone()).collect();
+            (finding.help(helps.join(", or ")), offer)
         }
-        other => return other,
+        other => return (other, None),
     };
-    Failure::Findings(vec![finding])
+    (Failure::Findings(vec![finding]), offer)
 }

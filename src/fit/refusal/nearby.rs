@@ -1,7 +1,8 @@
 //! A length that is within reach and still cannot be written: one near it that can.
 
+use super::offer::Offer;
 use super::trial::Trial;
-use crate::base::{Time, pasteable};
+use crate::base::Time;
 use crate::fit::solver::Solver;
 use crate::model::{Demand, Goal};
 use crate::tension::Cost;
@@ -11,7 +12,7 @@ const STEPS: i64 = 6;
 const HALVINGS: usize = 16;
 
 /// The flag that asks for such a length, if there is one `--duration` to change.
-pub(super) fn offer(Trial { document, graph, settings }: Trial) -> Option<String> {
+pub(super) fn offer(Trial { document, graph, settings }: Trial) -> Option<Offer> {
     let [(arc, _)] = graph.totals().collect::<Vec<_>>()[..] else { return None };
     let constraint = document.constraints.iter().find(|constraint| constraint.span == graph.graph[arc].span)?;
     let Demand::Length { goal: Goal::Between(..), selector, .. } = &constraint.demand else { return None };
@@ -31,5 +32,5 @@ pub(super) fn offer(Trial { document, graph, settings }: Trial) -> Option<String
         }
         (reached != written).then_some(reached)
     })?;
-    Some(format!("ask for {}", pasteable(&Goal::Between(length, length).flag(selector))))
+    Some(Offer { selector: selector.clone(), goal: Goal::Between(length, length) })
 }

@@ -3,8 +3,9 @@
 use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashSet;
 
+use super::offer::Offer;
 use super::trial::Trial;
-use crate::base::{Ratio, Span, Time, pasteable};
+use crate::base::{Ratio, Span, Time};
 use crate::fit::graph::TemporalGraph;
 use crate::fit::queries::distances;
 use crate::fit::schedule::Failure;
@@ -41,7 +42,8 @@ impl Reach {
         totals.sort_by_key(|(arc, _)| !in_conflict.contains(&arc.index()));
 
         let reach = |(arc, subject): (EdgeIndex, ElementId)| {
-            Self::of(trial, &lifted(graph, graph.graph[arc].span), arc, subject)
+            let lifted = lifted(graph, graph.graph[arc].span);
+            Self::of(trial, &lifted, arc, subject)
         };
         totals.into_iter().take(4).filter_map(reach).find(|reach| reach.miss() > Time::ZERO)
     }
@@ -105,7 +107,7 @@ impl Reach {
     }
 
     /// The flag that asks for the nearest length which all that it is about can have, if that has a schedule.
-    pub fn offer(&self, trial: Trial) -> Option<String> {
+    pub fn offer(&self, trial: Trial) -> Option<Offer> {
         let (graph, span) = (trial.graph, trial.graph.graph[self.arc].span);
         let Demand::Length { goal, selector, .. } =
             &trial.document.constraints.iter().find(|other| other.span == span)?.demand
@@ -125,7 +127,7 @@ impl Reach {
             })
         };
         let goal = missed.iter().flat_map(|reach| reach.goals_like(*goal, graph.written(reach.arc))).find(works)?;
-        Some(format!("ask for {}", pasteable(&goal.flag(selector))))
+        Some(Offer { selector: selector.clone(), goal })
     }
 
     /// Ways to ask for the nearest length. A share stays one, since it has bounds of its own.
