@@ -1,6 +1,7 @@
 //! The flags that would let a refused `build` succeed. Each is found by building with it.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::steps;
 use crate::base::{Finding, Ratio, Settings, Time, pasteable};
@@ -12,6 +13,8 @@ use crate::tension::{Cost, Method};
 
 /// A document with more elements than this is not built again and again for a hint.
 const MOST_ELEMENTS: usize = 50_000;
+/// A trial needs a schedule, and not the best one.
+const TRIAL_TIME: Duration = Duration::from_millis(500);
 /// The percentages that are tried for `--flex`.
 const AMOUNTS: [u32; 14] = [10, 20, 30, 40, 50, 60, 75, 90, 100, 150, 200, 400, 1000, 10_000];
 
@@ -25,7 +28,9 @@ pub(super) fn advise(
     offer: Option<&Offer>,
 ) {
     let succeeds = |settings: &Settings| {
-        let Ok(loader) = loader.with_settings(settings) else { return false };
+        let mut settings = settings.clone();
+        settings.solver.time_limit = settings.solver.time_limit.min(TRIAL_TIME);
+        let Ok(loader) = loader.with_settings(&settings) else { return false };
         let fitted =
             steps::parse(&loader, path).and_then(|parsed| steps::fit_and_rewrite(&loader, parsed, &|_, _, _, _| ()));
         fitted.is_ok_and(|fitted| !fitted.analysis.findings.iter().any(Finding::is_error))
