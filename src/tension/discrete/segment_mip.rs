@@ -45,7 +45,7 @@ pub(super) fn solve(instance: &Instance, request: &Request, run: &Run) -> Option
     let Some(mut program) = Program::new(instance, request) else {
         return Some(Reply { dates: None, bound: FREE, is_complete: true });
     };
-    let mut reply = None;
+    let (mut reply, mut refuted) = (None, Vec::new());
     while let Some(answer) = cbc::solve(program.model.clone(), run) {
         let bound = match (answer.bound, request.goal, request.ceiling) {
             // No schedule is under the ceiling, as far as CBC can tell them apart.
@@ -60,9 +60,12 @@ pub(super) fn solve(instance: &Instance, request: &Request, run: &Run) -> Option
             Err(Error::Infeasible(conflict)) => conflict.cycle,
             other => return ended(other.ok()),
         };
-        if !program.model.require_one_of(program.roomier(&picks, &cycle), values) {
+        // An answer that breaks a row which is there already is a relaxation, and asking again would give the same.
+        let roomier = program.roomier(&picks, &cycle);
+        if refuted.contains(&roomier) || !program.model.require_one_of(roomier.clone(), values) {
             return ended(None);
         }
+        refuted.push(roomier);
         reply = Some(Reply { dates: None, bound, is_complete: false });
     }
     reply
