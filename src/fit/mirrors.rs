@@ -25,7 +25,7 @@ pub(super) fn settle(solver: &Solver, graph: &mut TemporalGraph, mut dates: Date
     }
     let bound = dates.units.real(dates.solution.lower_bound);
     let is_as_cheap = |dates: &Dates| dates.units.real(dates.solution.objective) <= bound + 1e-9 * bound.abs();
-    let (mut at_once, mut settled) = (graph.clone(), graph.clone());
+    let mut at_once = graph.clone();
     for (&original, mirrors) in &families {
         pin(&mut at_once, original, mirrors, dates.value(graph, original));
     }
@@ -35,6 +35,7 @@ pub(super) fn settle(solver: &Solver, graph: &mut TemporalGraph, mut dates: Date
             // Breaking ties between discrete schedules is a search of its own, so that is done once, at the end.
             let mut quick = Solver { options: solver.options.clone(), ..*solver };
             quick.options.break_ties &= quick.options.cost != Cost::Discrete;
+            let mut settled = graph.clone();
             for (step, (&original, mirrors)) in families.iter().enumerate() {
                 let next = (step < SINGLE_STEPS).then(|| settle_one(&quick, &settled, original, mirrors, &dates));
                 (settled, dates) = next.flatten().ok_or_else(|| unsettled(graph, mirrors[0]))?;

@@ -102,8 +102,9 @@ impl Solver {
         for spared in [0, 1] {
             let mut carried = 0;
             for (position, (&(index, min, max), &(value, _))) in moved.iter().zip(&values).enumerate() {
-                let (wanted, step) = (value.nanos() + carried, self.grid.nanos());
-                let rounded = Time::from_nanos((wanted + step / 2).div_euclid(step) * step)
+                let wanted = value.nanos() + carried;
+                let rounded = Time::from_nanos(wanted)
+                    .rounded(self.grid)
                     .max(min.unwrap_or(value))
                     .min(max.unwrap_or(Time::LIMIT));
                 carried = wanted - rounded.nanos();

@@ -261,10 +261,10 @@ impl<'a> Builder<'a> {
 
     /// Wants the distance within `ideal`. If it is not, and `cause` is not one to mend, it only must not get worse.
     pub fn wish(&mut self, from: Node, to: Node, ideal: (Time, Option<Time>), cause: Span) {
-        let (Some(distance), Purpose::Mend { causes, uncovered, .. }) = (self.distance(from, to), self.purpose) else {
+        let (Some(written), Purpose::Mend { causes, uncovered, .. }) = (self.own_distance(from, to), self.purpose)
+        else {
             return;
         };
-        let written = Time::from_nanos(distance.nanos().div_euclid(self.scale(from)));
         let allowed = if uncovered.contains(&cause) && !causes.contains(&cause) { ideal.0 } else { written };
         let bounds = (Some(ideal.0.min(allowed)), ideal.1.map(|max| max.max(allowed)));
         let arc = self.arc(from, to, Role::Wish, cause, bounds);

@@ -28,7 +28,7 @@ pub(super) fn spread(builder: &mut Builder, branches: &Branches) {
     let (document, grid) = (builder.document, builder.grid);
     add_unlowered_values(builder, &paces);
     for arc in builder.graph.graph.edge_weights_mut() {
-        let Some(preference) = arc.preference.as_mut().filter(|preference| preference.follows) else { continue };
+        let Some(preference) = arc.preference.as_ref().filter(|preference| preference.follows) else { continue };
         let paced = match arc.role {
             Role::Elastic(setting) => {
                 factor_of(document, &paces, setting).map(|factor| preference.written.scaled(factor).rounded(grid))
@@ -37,8 +37,7 @@ pub(super) fn spread(builder: &mut Builder, branches: &Branches) {
                 .map(|pace| preference.written.scaled(pace.factor).rounded(grid.min(Time::MILLISECOND))),
             _ => None,
         };
-        if let Some(paced) = paced {
-            let paced = paced.max(arc.min.unwrap_or(paced)).min(arc.max.unwrap_or(paced));
+        if let Some((paced, preference)) = paced.map(|paced| arc.nearest(paced)).zip(arc.preference.as_mut()) {
             preference.ideal = (paced, paced);
         }
     }
