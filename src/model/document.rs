@@ -9,7 +9,7 @@ use super::element::{Element, Kind};
 use super::identity::{ElementId, Written};
 use super::link::{Action, Link};
 use super::medium::{Length, Medium, PROBE_ERROR};
-use super::timing::{Base, Duration, External, ExternalKind};
+use super::timing::{Base, Duration, EndSync, External, ExternalKind, Hyperlink};
 use crate::base::host::Probe;
 use crate::base::{Code, FileId, Source, Span, Time, quoted};
 
@@ -56,6 +56,7 @@ pub(crate) struct Document {
     pub media: Vec<Medium>,
     pub regions: Vec<Box<str>>,
     pub externals: Vec<External>,
+    pub hyperlinks: Vec<Hyperlink>,
     pub links: Vec<Link>,
     pub actions: Vec<Action>,
     pub duration_choices: Vec<DurationChoice>,
@@ -94,6 +95,7 @@ impl Document {
             media: Vec::new(),
             regions: Vec::new(),
             externals: Vec::new(),
+            hyperlinks: Vec::new(),
             links: Vec::new(),
             actions: Vec::new(),
             duration_choices: Vec::new(),
@@ -208,6 +210,24 @@ impl Document {
             (None, _) => length?.time()?,
         };
         (!self[id].is_opaque).then(|| (end - clip.start()).max(Time::ZERO))
+    }
+
+    /// How long a medium lasts when nothing times it, if that is known. A still takes no time.
+    pub fn own_length(&self, id: ElementId) -> Option<Time> {
+        let element = &self[id];
+        let has_length = element.kind.is_continuous() || element.is_opaque || element.clip.is_some();
+        if has_length { self.natural_length(id) } else { Some(Time::ZERO) }
+    }
+
+    /// Whether a parent with this `endsync` takes account of the child.
+    pub fn is_awaited(&self, child: ElementId, end_sync: EndSync) -> bool {
+        let element = &self[child];
+        match end_sync {
+            EndSync::Child(named) => named == child,
+            EndSync::Foreground => !element.timing().loops_for_ever(),
+            // An area with no end of its own lasts as long as its medium.
+            _ => element.kind != Kind::Area || !element.lasts_as_its_content(),
+        }
     }
 
     pub fn is_wall_clock(&self, base: Base) -> bool {

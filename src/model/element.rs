@@ -150,6 +150,19 @@ impl Element {
         Some(Written { value: end.value - timing.begin_offset()?, span: end.span })
     }
 
+    /// Whether its simple duration is that of its medium or its children. With only an `end`, it is indefinite.
+    pub fn lasts_as_its_content(&self) -> bool {
+        match self.duration {
+            Some(duration) => duration.value == Duration::Media,
+            None => self.timing().end.is_empty() || self.timing().repeats(),
+        }
+    }
+
+    /// Whether its children decide how long its content lasts. Those of a medium only do under an `endsync`.
+    pub fn waits_for_children(&self) -> bool {
+        self.kind.is_container() || (self.timing().end_sync.is_some() && self.duration.is_none())
+    }
+
     /// Whether neither defaults nor `fix` may change its timing.
     pub fn is_fixed(&self) -> bool {
         is_fixed(&self.annotations)

@@ -23,5 +23,6 @@ pub(crate) use self::link::{Action, Cue, Event, Guard, Link, LinkTrigger, Operan
 pub(crate) use self::medium::{Absence, Length, MediaTable, Medium, PROBE_ERROR};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::timing::{
-    Base, Count, Duration, Edge, EndSync, External, ExternalKind, Fill, Interrupt, Priority, Restart, Timing, Trigger,
+    Base, Count, Duration, Edge, EndSync, External, ExternalKind, Fill, Hyperlink, Interrupt, Priority, Restart,
+    Timing, Trigger,
 };

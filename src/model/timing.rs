@@ -142,6 +142,8 @@ pub(crate) struct Timing {
     pub copy_of: Option<ElementId>,
     /// The tag in which it declares a duration with no value.
     pub blank_duration: Option<Span>,
+    /// The external of a hyperlink that leads to it, or to something within it.
+    pub hyperlink: Option<u32>,
 }
 
 impl Timing {
@@ -164,6 +166,7 @@ impl Timing {
         is_default: false,
         copy_of: None,
         blank_duration: None,
+        hyperlink: None,
     };
 
     /// Whether a repeat count or duration is written.
@@ -200,6 +203,16 @@ impl Timing {
     /// The begin, if it is one offset or not written.
     pub fn begin_offset(&self) -> Option<Time> {
         if self.begin.is_empty() { Some(Time::ZERO) } else { lone_offset(&self.begin).map(|offset| offset.value) }
+    }
+
+    /// Whether this is an element's event, and one that begins it.
+    pub fn begins_on_event(&self, base: Base) -> bool {
+        matches!(base, Base::Element { is_event: true, .. }) && self.begin.iter().any(|begin| begin.value.base == base)
+    }
+
+    /// Whether `begin` names an id that does not exist.
+    pub fn waits_for_missing(&self) -> bool {
+        self.begin.iter().any(|begin| begin.value.base == Base::Missing)
     }
 
     /// The end, if it is one offset.
@@ -240,4 +253,11 @@ pub(crate) enum ExternalKind {
     WallClock,
     /// The player may fire it at any time, whatever else is playing.
     Signal,
+}
+
+/// A link that the viewer can follow, from an anchor or an area to an element of the same document.
+#[derive(Clone, Copy)]
+pub(crate) struct Hyperlink {
+    pub source: ElementId,
+    pub target: ElementId,
 }

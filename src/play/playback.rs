@@ -61,7 +61,9 @@ pub(crate) enum Limit {
     EndSync,
     /// A link's action.
     Stop,
-    /// Anything that is there to cut: a repeat duration, an event, an interruption, the end of a medium.
+    /// The begin of this sibling in an `excl`.
+    Sibling(ElementId),
+    /// Anything else that is there to cut: a repeat duration, an event, a restart, the end of a medium.
     Meant,
 }
 
@@ -78,14 +80,18 @@ pub(crate) struct Cutter {
 pub(crate) enum Silence {
     /// A test or a switch leaves it out.
     Skipped,
-    /// What holds it, or what it waits behind, does not play either.
+    /// What holds it does not play either.
     Inherited,
     /// It would begin so long after the end, or at some unknown time after it.
     TooLate(Cutter, Option<Time>),
-    /// It would end before its parent begins.
+    /// It would end before its parent begins, or before its begin is known.
     TooEarly,
     FollowsEndless(ElementId),
+    /// The element before it in a sequence has no interval.
+    FollowsUnplayed(ElementId),
     Unstarted,
+    /// The event that would start it comes while its parent is not playing.
+    Unheard,
     EndsBeforeBegin,
     /// This sibling in an `excl` does not let it.
     Excluded(ElementId),
@@ -106,6 +112,8 @@ pub(crate) struct Presence {
     /// Empty if the plan says it all. Of a loop of syncbases, only the first.
     pub laps: Box<[Lap]>,
     pub fate: Option<Box<Fate>>,
+    /// The sibling in an `excl` that stops it just as it begins.
+    pub displaced_by: Option<ElementId>,
     /// It plays more often than is listed.
     pub continues: bool,
 }

@@ -1,5 +1,7 @@
 //! Past a limit, a clear refusal; within them, no overflow of the stack. All under a cap on memory and processor time.
 
+use crate::support::timeline;
+use elastime::Settings;
 use std::fs::{self, File};
 
 use crate::support::{Folder, Run, project, smil};
@@ -110,4 +112,18 @@ fn times_and_repeats() {
     let timeline = capped(&folder, "timeline a --format json").exits(0).json();
     assert_eq!(timeline["duration"], 100_000_000);
     assert!(timeline["elements"][3]["intervals"].as_array().unwrap().len() <= stated("1000").parse().unwrap());
+}
+
+#[test]
+fn a_chain_of_syncbases_in_an_excl_is_followed_to_its_end() {
+    // Written last to first, and with one interruption that holds up all the rest.
+    let link = |index: usize| format!(r#"<img id="n{index}" src="a.png" begin="n{}.end" dur="2s"/>"#, index - 1);
+    let chain: String = (1..4000).rev().map(link).collect();
+    let body = format!(
+        r#"<excl><priorityClass><img src="news.png" begin="3s" dur="50s"/></priorityClass>
+           <priorityClass>{chain}<img id="n0" src="a.png" begin="0s" dur="2s"/></priorityClass></excl>"#
+    );
+    let timeline = timeline(&smil(&body), Settings::default());
+    assert_eq!(timeline.duration().to_string(), "8050s");
+    assert_eq!(timeline.track("n3999").unwrap().intervals[0].begin.to_string(), "8048s");
 }

@@ -101,6 +101,36 @@ fn w3c_timing_tests() {
     assert_eq!(rows.len(), 21);
 }
 
+/// The rows of a table of SMIL bodies on which the timeline, with the ends that `end` picks, disagrees.
+fn disagreements(rows: &[Vec<String>], settings: &Settings, end: fn(&Interval) -> Extent) -> Vec<String> {
+    let mut wrong = Vec::new();
+    for row in rows {
+        let timeline = timeline(&smil(&row[1]), settings.clone());
+        for (id, expected) in row[2].split(' ').map(|claim| claim.split_once('=').unwrap()) {
+            let spell = |interval: &Interval| {
+                let anchor = interval.anchor.as_deref().unwrap_or_default();
+                format!("{anchor}{}..{}", interval.begin, end(interval)).replace('s', "")
+            };
+            let played: Vec<_> = timeline.track(id).unwrap().intervals.iter().map(spell).collect();
+            if played.join(",") != expected.replace("never", "") {
+                wrong.push(format!("{}: {id} plays {played:?}, not {expected}", row[0]));
+            }
+        }
+    }
+    wrong
+}
+
+#[test]
+fn ambulant_and_grins_where_it_is_settled() {
+    let (Some(active), Some(shown)) = (rows("expected/smil-timing.tsv"), rows("expected/smil-shown.tsv")) else {
+        return;
+    };
+    let settings = Settings::default();
+    assert_eq!(disagreements(&active, &settings, |interval| interval.end), [""; 0]);
+    assert_eq!(disagreements(&shown, &settings, |interval| interval.shown_until), [""; 0]);
+    assert_eq!(active.len() + shown.len(), 155);
+}
+
 #[test]
 fn browsers_where_they_agree() {
     let Some(rows) = rows("expected/browser-timing.tsv") else { return };

@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use super::conflicting_end;
+use super::never_plays::TAKE_TURNS;
 use crate::base::{Code, Finding, Time, counted};
 use crate::check::context::Context;
 use crate::check::rule::{Doubt, Rule};
@@ -49,7 +50,7 @@ pub(super) fn check(context: &Context, holds_missed: &[bool], findings: &mut Vec
             continue;
         };
         let element = &document[id];
-        let cause = causes.entry(cutter.span).or_insert(Sufferers {
+        let cause = causes.entry((cutter.span, cutter.element)).or_insert(Sufferers {
             cutter,
             written: Vec::new(),
             media: Vec::new(),
@@ -72,9 +73,9 @@ pub(super) fn check(context: &Context, holds_missed: &[bool], findings: &mut Vec
                 cause.media.push((id, lost))
             }
             Some(&Fate::Silent(Silence::TooLate(_, late))) if holds_missed[id.index()] => {
-                let is_fault = cutter.limit == Limit::Written
-                    || (!cutter.cuts_loop && cutter.limit == Limit::EndSync && !ends_at_once());
-                cause.shut_out.extend(is_fault.then_some((id, late)));
+                // A still that ends its parent at once has a finding of its own.
+                let is_reported = cutter.limit == Limit::EndSync && ends_at_once();
+                cause.shut_out.extend((!is_reported).then_some((id, late)));
             }
             _ => {}
         }
@@ -113,6 +114,10 @@ fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
         }
         (None, Some(&(id, late)), _) => {
             shut_out = &shut_out[1..];
+            let ending = match cutter.limit {
+                Limit::Sibling(sibling) => format!("{} stops {holder}", document.name(sibling)),
+                _ => format!("{holder} ends"),
+            };
             let when = late.map_or("after".into(), |late| {
                 if late == Time::ZERO { "just as".into() } else { format!("{late} after") }
             });
@@ -121,7 +126,7 @@ fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
             Finding::new(
                 Code::NeverPlays,
                 document[id].tag,
-                format!("{} never plays: it would begin {when} {holder} ends{rest}", document.name(id)),
+                format!("{} never plays: it would begin {when} {ending}{rest}", document.name(id)),
             )
         }
         (None, None, Some(&(id, lost))) => Finding::new(
@@ -147,6 +152,8 @@ fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
         {
             "`elastime build` fits the elastic durations to their slot"
         }
+        _ if matches!(cutter.limit, Limit::Sibling(_)) => TAKE_TURNS,
+        _ if cutter.limit == Limit::Meant => "shorten what comes before it, or end the container later",
         _ if cutter.limit == Limit::EndSync => "shorten what comes before it, or end the container on another child",
         _ => "shorten the content or end it later; `elastime fix` finds the smallest change",
     };

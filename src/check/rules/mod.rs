@@ -13,10 +13,11 @@ mod reading;
 mod timing_cycle;
 mod too_long;
 mod unknown_duration;
+mod unstarted;
 mod zero_duration;
 
 pub(crate) use self::gap::{Gap, gaps};
-pub(super) use self::never_plays::Subject;
+pub(super) use self::unstarted::Subject;
 use crate::base::Finding;
 use crate::check::context::Context;
 use crate::check::rule::Rule;
@@ -69,7 +70,9 @@ pub(super) fn check_playback(context: &Context, findings: &mut Vec<Finding>, uns
     gap::check(context, findings);
     blank_zone::check(context, findings);
     too_long::check(context, findings);
-    if context.playback.presences.iter().any(|presence| presence.fate.is_some()) || context.document.has_links() {
+    if context.playback.presences.iter().any(|presence| presence.fate.is_some() || presence.displaced_by.is_some())
+        || context.document.has_links()
+    {
         let holds_missed = context.document.holds(|id| context.is_missed(id));
         cut::check(context, &holds_missed, findings);
         never_plays::check(context, &holds_missed, findings, unstarted);

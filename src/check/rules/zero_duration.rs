@@ -34,6 +34,7 @@ pub(super) fn check(context: &Context, in_empty_loop: &[bool], findings: &mut Ve
             None => {
                 element.timing().end.iter().all(|end| end.value.base == Base::Implicit)
                     && !is_template[element.parent.index()]
+                    && playback[id].displaced_by.is_none()
             }
         };
         is_still

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::base::Finding;
 use crate::model::{Document, ElementId, MediaTable};
@@ -21,18 +21,15 @@ pub(super) struct Reader<'a> {
 #[derive(Default)]
 pub(super) struct References<'a> {
     pub deferred: Vec<(ElementId, Attribute<'a>)>,
-    /// The ids that hyperlinks lead to.
-    pub linked: FxHashSet<String>,
+
     pub shared_externals: FxHashMap<String, u32>,
     pub suggestions: usize,
 }
 
 impl<'a> References<'a> {
     pub fn defer(&mut self, id: ElementId, attribute: Attribute<'a>) {
-        match (attribute.name(), &*attribute.value()) {
-            ("href", target) => self.linked.extend(target.strip_prefix('#').map(str::to_owned)),
-            ("endsync", "last" | "media") => {}
-            _ => self.deferred.push((id, attribute)),
+        if attribute.name() != "href" || attribute.value().starts_with('#') {
+            self.deferred.push((id, attribute));
         }
     }
 }

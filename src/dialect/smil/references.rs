@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::reader::Reader;
 use crate::base::{Code, Finding, Span, Time, quoted};
-use crate::model::{Base, ElementId, EndSync, External, ExternalKind, Kind, Trigger, Written};
+use crate::model::{Base, ElementId, EndSync, External, ExternalKind, Hyperlink, Kind, Trigger, Written};
 use crate::parse::syntax::{self, Instant, InvalidValue};
 use crate::parse::xml::{Attribute, Tree};
 
@@ -42,6 +42,7 @@ impl<'a> Reader<'a> {
         for (id, attribute) in deferred {
             match attribute.name() {
                 "endsync" => self.end_sync(id, attribute),
+                "href" => self.hyperlink(id, attribute, &ids),
                 "begin" => self.document[id].timing_mut().begin = self.triggers(id, attribute, &ids),
                 _ => self.document[id].timing_mut().end = self.triggers(id, attribute, &ids),
             }
@@ -53,6 +54,24 @@ impl<'a> Reader<'a> {
             if self.document[id].timing().loops_for_ever() && !is_signage && self.is_version_one() {
                 self.loop_in_background(id);
             }
+        }
+    }
+
+    /// A link to an element of this document starts it, and all that holds it.
+    fn hyperlink(&mut self, source: ElementId, attribute: Attribute, ids: &Ids) {
+        let name = attribute.value();
+        let Some(target) = ids.get(&name[1..]).and_then(|holders| self.timed_element(holders.first)) else { return };
+        self.document.hyperlinks.push(Hyperlink { source, target });
+        let Base::External(external) = self.external(format!("link to {name}"), ExternalKind::Interaction, true) else {
+            return;
+        };
+        self.document[target].timing_mut().hyperlink = Some(external);
+        let mut holder = self.document.parent(target);
+        while let Some(id) =
+            holder.filter(|&id| id != ElementId::ROOT && self.document[id].timing().hyperlink.is_none())
+        {
+            self.document[id].timing_mut().hyperlink = Some(external);
+            holder = self.document.parent(id);
         }
     }
 
@@ -73,17 +92,10 @@ impl<'a> Reader<'a> {
                 .begin
                 .push(Written { value: Trigger { base: Base::Indefinite, offset: Time::ZERO }, span });
         }
-        let element = &self.document[id];
-        let link = element
-            .id
-            .as_deref()
-            .filter(|name| self.references.linked.contains(*name))
-            .map(|name| format!("link to #{name}"));
-        if let Some((name, at)) =
-            link.zip(element.timing().begin.iter().position(|trigger| trigger.value.base == Base::Indefinite))
-        {
-            let base = self.external(name, ExternalKind::Interaction, false);
-            self.document[id].timing_mut().begin[at].value.base = base;
+        let timing = self.document[id].timing_mut();
+        let waiting = timing.begin.iter_mut().find(|trigger| trigger.value.base == Base::Indefinite);
+        if let Some((trigger, external)) = waiting.zip(timing.hyperlink) {
+            trigger.value.base = Base::External(external);
         }
     }
 
@@ -208,6 +220,10 @@ impl<'a> Reader<'a> {
             })
         };
         let value = match (&*text, child()) {
+            ("media", _) => return,
+            // It is the default of a container, but not of a medium.
+            ("last", _) if document[id].kind.is_container() => return,
+            ("last", _) => EndSync::Last,
             ("first", _) => EndSync::First,
             ("all", _) => EndSync::All,
             (_, Some(child)) => EndSync::Child(child),
@@ -217,7 +233,9 @@ impl<'a> Reader<'a> {
                 return self.findings.push(Finding::invalid(Code::UnknownReference, span, fault));
             }
         };
-        if matches!(self.document[id].kind, Kind::Par | Kind::Excl) {
+        if matches!(document[id].kind, Kind::Par | Kind::Excl)
+            || (document[id].kind.is_medium() && document.children(id).next().is_some())
+        {
             self.document[id].timing_mut().end_sync = Some(Written { value, span });
         }
     }

@@ -6,20 +6,24 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::active::{Ends, Instance, Instances, Local};
-use super::excl::{self, Member};
+use super::active::Local;
+use super::instance::Instances;
 use super::moment::Moment;
 use crate::base::{Time, limits, with_stack};
-use crate::model::{Base, Document, Duration, ElementId, EndSync, ExternalKind, Kind, Scenario, Trigger, Written};
+use crate::model::{Base, Document, ElementId, Kind, Scenario};
 use crate::play::{Anchor, Fault, Silence};
 
 /// A loop is followed for at least this many turns, and then until it is past every written time.
 pub(super) const LOOP_TURNS: usize = 8;
+pub(super) fn is_followed(turn: usize, begin: Moment, horizon: Time) -> bool {
+    turn < LOOP_TURNS || (turn < limits::INTERVALS && begin.offset <= horizon)
+}
+
 /// Passes end when they have visited this many elements and instances, but not before a loop has had its turns.
 const WORK: usize = 20_000_000;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum State {
+pub(super) enum State {
     #[default]
     Pending,
     Busy,
@@ -41,11 +45,13 @@ pub(super) struct Slot {
     /// `None` if it is indefinite.
     pub simple: Option<Moment>,
     /// The sibling before it, of those that are not skipped.
-    previous: Option<ElementId>,
-    outcome_state: State,
-    simple_state: State,
+    pub previous: Option<ElementId>,
+    pub outcome_state: State,
+    pub simple_state: State,
+    /// Where a container that waits for its last child ends, and so stops hearing events. From the pass before.
+    pub closes: Option<Moment>,
     /// Its times kept changing, so they count as unknown.
-    is_unsettled: bool,
+    pub is_unsettled: bool,
 }
 
 pub(super) struct Evaluator<'a> {
@@ -55,12 +61,12 @@ pub(super) struct Evaluator<'a> {
     pub slots: Vec<Slot>,
     pub faults: Vec<Fault>,
     /// The begin lists of the containers that references pass through.
-    starts: FxHashMap<ElementId, (State, Instances)>,
+    pub starts: FxHashMap<ElementId, (State, Instances)>,
     /// The greatest written offset or container duration.
     pub horizon: Time,
-    met_cycle: bool,
-    changed: Vec<ElementId>,
-    work: usize,
+    pub met_cycle: bool,
+    pub changed: Vec<ElementId>,
+    pub work: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -138,7 +144,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether a value is still to be computed in this pass. If so it is busy from now on.
-    fn claim(state: &mut State, met_cycle: &mut bool) -> bool {
+    pub fn claim(state: &mut State, met_cycle: &mut bool) -> bool {
         *met_cycle |= *state == State::Busy;
         *state == State::Pending && std::mem::replace(state, State::Busy) == State::Pending
     }
@@ -157,11 +163,9 @@ impl<'a> Evaluator<'a> {
         &self.slots[id.index()].outcome
     }
 
-    fn store(&mut self, id: ElementId, mut outcome: Outcome) {
+    pub fn store(&mut self, id: ElementId, mut outcome: Outcome) {
         let slot = &mut self.slots[id.index()];
-        let is_listed = |(index, local): (usize, &Local)| {
-            index < LOOP_TURNS || (index < limits::INTERVALS && local.begin.offset <= self.horizon)
-        };
+        let is_listed = |(index, local): (usize, &Local)| is_followed(index, local.begin, self.horizon);
         let follows_others =
             self.document[id].timing().begin.iter().any(|trigger| matches!(trigger.value.base, Base::Element { .. }));
         let listed = outcome.locals.iter().enumerate().take_while(|&local| is_listed(local)).count();
@@ -176,6 +180,8 @@ impl<'a> Evaluator<'a> {
             let local = Local {
                 begin,
                 end,
+                notice: None,
+                end_notice: None,
                 padding: Time::ZERO,
                 begun_by: None,
                 ending,
@@ -215,228 +221,13 @@ impl<'a> Evaluator<'a> {
         );
     }
 
-    fn silence(&mut self, id: ElementId, begins: &Instances) -> Silence {
+    pub fn silence(&mut self, id: ElementId, begins: &Instances) -> Silence {
         match (self.base(id), begins.list.first()) {
             (Err(silence), _) => silence,
+            (_, None) if begins.has_missed => Silence::Unheard,
             (_, None) => Silence::Unstarted,
             (_, Some(&first)) if self.ends(id).interval(first, Time::ZERO, None).is_some() => Silence::TooEarly,
             _ => Silence::EndsBeforeBegin,
-        }
-    }
-
-    fn exclusive(&mut self, parent: ElementId) {
-        let children: Vec<_> = self.document.children(parent).filter(|child| !self.skipped[child.index()]).collect();
-        for child in &children {
-            self.slots[child.index()].outcome_state = State::Busy;
-        }
-        let (mut members, mut lists, mut begins) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, &child) in children.iter().enumerate() {
-            let mut list = self.begins(child);
-            if self.is_conditional(child) {
-                for begin in list.list.iter_mut().filter(|begin| begin.at.time().is_some()) {
-                    begin.at = Moment::unknown(Anchor::Begin(child), begin.at.earliest());
-                }
-            }
-            begins.extend(list.list.iter().map(|&begin| (begin, index)));
-            members.push(Member { ends: self.ends(child), locals: SmallVec::new(), blocked_by: None });
-            lists.push(list);
-        }
-        begins.sort_by(|one, other| one.0.at.sorting(&other.0.at));
-        excl::play(&mut members, &begins);
-        for ((child, member), list) in children.into_iter().zip(members).zip(lists) {
-            let silence = member
-                .locals
-                .is_empty()
-                .then(|| member.blocked_by.map_or_else(|| self.silence(child, &list), Silence::Excluded).into());
-            self.store(
-                child,
-                Outcome { continues: list.continues && silence.is_none(), locals: member.locals, silence },
-            );
-        }
-    }
-
-    /// What plain offsets count from: the parent's begin, or in a sequence the end of the element before.
-    pub fn base(&mut self, id: ElementId) -> Result<Moment, Silence> {
-        let in_sequence = self.document[self.document[id].parent].kind == Kind::Seq;
-        let Some(previous) = self.slots[id.index()].previous.filter(|_| in_sequence) else { return Ok(Moment::ZERO) };
-        let is_conditional = self.is_conditional(previous);
-        let outcome = self.outcome(previous);
-        match (outcome.locals.first(), outcome.silence.as_deref()) {
-            // Signage players pass over a child whose turn has not come, so even an endless one may not hold them.
-            (Some(local), _)
-                if is_conditional
-                    || (local.end.is_none()
-                        && matches!(local.begin.anchor, Anchor::External(_))
-                        && local.begin.offset == Time::ZERO) =>
-            {
-                Ok(Moment::unknown(Anchor::End(previous, 0), local.begin.earliest()))
-            }
-            (Some(local), _) => local.end.ok_or(Silence::FollowsEndless(previous)),
-            (None, Some(Silence::EndsBeforeBegin | Silence::TooEarly)) => with_stack(|| self.base(previous)),
-            (None, Some(&endless @ Silence::FollowsEndless(_))) => Err(endless),
-            (None, _) => Err(Silence::Inherited),
-        }
-    }
-
-    pub fn begins(&mut self, id: ElementId) -> Instances {
-        let triggers = &self.document[id].timing().begin;
-        if triggers.is_empty() {
-            let list = self.base(id).map(|at| Instance { at, trigger: 0, is_optional: false }).into_iter().collect();
-            return Instances { list, ..Instances::default() };
-        }
-        self.instances(id, triggers)
-    }
-
-    /// The begin list of a container, without asking for its end.
-    pub fn starts(&mut self, id: ElementId) -> Instances {
-        if Self::claim(&mut self.starts.entry(id).or_default().0, &mut self.met_cycle) {
-            let begins = with_stack(|| self.begins(id));
-            if self.starts.insert(id, (State::Done, begins.clone())).is_some_and(|old| old.1 != begins)
-                && !self.slots[id.index()].is_unsettled
-            {
-                self.changed.push(id);
-            }
-        }
-        self.starts[&id].1.clone()
-    }
-
-    pub fn instances(&mut self, id: ElementId, triggers: &[Written<Trigger>]) -> Instances {
-        let mut instances = Instances::default();
-        let base = if triggers.is_empty() { return instances } else { self.base(id) };
-        for (trigger, &Written { value: Trigger { base: source, offset }, span }) in (0..=u16::MAX).zip(triggers) {
-            match (source, base) {
-                (Base::External(index), _) => {
-                    let kind = self.document.externals[index as usize].kind;
-                    let at = Moment::unknown(Anchor::External(index), base.map_or(Time::ZERO, Moment::earliest))
-                        .plus(offset);
-                    let is_heard = base.is_ok() || kind != ExternalKind::Interaction;
-                    instances.list.extend(is_heard.then_some(Instance {
-                        at,
-                        trigger,
-                        is_optional: kind != ExternalKind::WallClock,
-                    }));
-                }
-                (Base::Implicit, Ok(base)) => {
-                    instances.list.push(Instance { at: base.plus(offset), trigger, is_optional: false })
-                }
-                (Base::Element { id: source, edge, is_event }, Ok(_)) => {
-                    let heard = self.occurrences(source, edge, id, span);
-                    let is_in_time = |instance: &Instance| !is_event || Moment::ZERO.past(instance.at).is_none();
-                    instances.list.extend(heard.list.into_iter().filter(is_in_time).map(|instance| Instance {
-                        at: instance.at.plus(offset),
-                        trigger,
-                        ..instance
-                    }));
-                    instances.continues |= heard.continues;
-                    instances.has_indefinite |= heard.has_indefinite;
-                }
-                _ => {}
-            }
-        }
-        self.work += instances.list.len();
-        instances.list.sort_by(|one, other| one.at.sorting(&other.at));
-        instances.list.dedup_by(|one, other| one.at.sorting(&other.at).is_eq());
-        instances
-    }
-
-    fn ends(&mut self, id: ElementId) -> Ends<'a> {
-        let (document, timing) = (self.document, self.document[id].timing());
-        let awaits_event = timing
-            .end
-            .iter()
-            .any(|trigger| !matches!(trigger.value.base, Base::Implicit | Base::Element { is_event: false, .. }));
-        let media_length = timing.min.or(timing.max).and_then(|_| document.natural_length(id));
-        let (simple, instances) = (self.simple(id), self.instances(id, &timing.end));
-        Ends { id, timing, simple, media_length, awaits_event: awaits_event || instances.has_indefinite, instances }
-    }
-
-    /// The simple duration; `None` if it is indefinite.
-    pub fn simple(&mut self, id: ElementId) -> Option<Moment> {
-        if Self::claim(&mut self.slots[id.index()].simple_state, &mut self.met_cycle) {
-            let (element, timing) = (&self.document[id], self.document[id].timing());
-            let simple = match element.duration.map(|duration| duration.value) {
-                Some(Duration::Time(time)) => Some(Moment::known(time)),
-                Some(Duration::Indefinite) => None,
-                None if !timing.end.is_empty() && !timing.repeats() => None,
-                None | Some(Duration::Media) => self.implicit(id),
-            };
-            (self.slots[id.index()].simple, self.slots[id.index()].simple_state) = (simple, State::Done);
-        }
-        self.slots[id.index()].simple
-    }
-
-    fn implicit(&mut self, id: ElementId) -> Option<Moment> {
-        let element = &self.document[id];
-        match element.kind {
-            Kind::Area | Kind::Effect => None,
-            Kind::Seq => self.sequence_end(id),
-            kind if kind.is_container() => self.parallel_end(id),
-            kind if kind.is_continuous() || element.is_opaque || element.clip.is_some() => Some(
-                self.document.natural_length(id).map_or(Moment::unknown(Anchor::End(id, 0), Time::ZERO), Moment::known),
-            ),
-            _ => Some(Moment::ZERO),
-        }
-    }
-
-    fn sequence_end(&mut self, id: ElementId) -> Option<Moment> {
-        let (document, mut end) = (self.document, Some(Moment::ZERO));
-        for child in document.children(id) {
-            let is_conditional = self.is_conditional(child);
-            let outcome = self.outcome(child);
-            match (outcome.locals.first(), outcome.silence.as_deref()) {
-                (Some(local), _) if is_conditional => {
-                    end = Some(Moment::unknown(Anchor::End(child, 0), local.begin.earliest()))
-                }
-                (Some(local), _) => end = local.end,
-                (None, Some(Silence::Skipped | Silence::EndsBeforeBegin | Silence::TooEarly)) => {}
-                (None, _) => return None,
-            }
-        }
-        end.map(Moment::at_least_zero)
-    }
-
-    fn parallel_end(&mut self, id: ElementId) -> Option<Moment> {
-        let (document, unknown) = (self.document, Anchor::End(id, 0));
-        let end_sync = document[id].timing().end_sync();
-        let (mut last, mut first, mut has_children) = (Some(Moment::ZERO), None::<Moment>, false);
-        for child in document.children(id) {
-            if self.skipped[child.index()]
-                || matches!(end_sync, EndSync::Child(named) if named != child && !self.skipped[named.index()])
-            {
-                continue;
-            }
-            if end_sync == EndSync::Foreground && document[child].timing().loops_for_ever() {
-                continue;
-            }
-            has_children = true;
-            let is_conditional = self.is_conditional(child);
-            let outcome = self.outcome(child);
-            let end_of = |local: &Local| {
-                if is_conditional {
-                    Some(Moment::unknown(Anchor::End(child, 0), local.begin.earliest()))
-                } else {
-                    local.end
-                }
-            };
-            let certain = || outcome.locals.iter().filter(|local| !local.is_optional);
-            let awaited = outcome
-                .locals
-                .first()
-                .filter(|_| certain().next().is_none() && matches!(end_sync, EndSync::All | EndSync::Child(_)));
-            for end in certain().chain(awaited).map(end_of) {
-                last = last.zip(end).map(|(last, end)| last.later(end, unknown));
-            }
-            if let Some(end) = certain().chain(awaited).next().and_then(end_of) {
-                first = Some(first.map_or(end, |first| first.earlier(end, unknown)));
-            }
-            if outcome.continues || (end_sync == EndSync::All && outcome.locals.is_empty()) {
-                last = None;
-            }
-        }
-        match end_sync {
-            EndSync::Child(named) if self.skipped[named.index()] => last,
-            EndSync::First | EndSync::Child(_) if has_children => first.map(Moment::at_least_zero),
-            _ => last,
         }
     }
 }

@@ -1,8 +1,11 @@
 //! The children of an `excl`, of which one plays at a time. The others stop, pause or wait, by their priority.
 
+use std::collections::VecDeque;
+
 use smallvec::SmallVec;
 
-use super::active::{Ends, Instance, Local};
+use super::active::{Ending, Ends, Local};
+use super::instance::{Instance, carried};
 use super::moment::Moment;
 use crate::base::Time;
 use crate::model::{ElementId, Interrupt};
@@ -13,6 +16,8 @@ pub(super) struct Member<'a> {
     pub locals: SmallVec<[Local; 1]>,
     /// The sibling that last kept it out.
     pub blocked_by: Option<ElementId>,
+    /// An interval that was over before it could start, which counts for `restart`.
+    pub missed: Option<Box<Local>>,
 }
 
 /// A child that is playing, paused or deferred.
@@ -24,47 +29,48 @@ struct Turn {
     local: Option<usize>,
 }
 
-struct Stage<'a, 'm> {
-    members: &'m mut [Member<'a>],
+pub(super) struct Stage<'a> {
+    pub members: Vec<Member<'a>>,
+    /// The members whose intervals have changed.
+    pub changed: Vec<usize>,
     playing: Option<Turn>,
     /// The first is next.
-    waiting: Vec<Turn>,
+    waiting: VecDeque<Turn>,
 }
 
-/// Plays the begins, each with its member's index, in sorting order. Those of different anchors do not meet.
-pub(super) fn play(members: &mut [Member], begins: &[(Instance, usize)]) {
-    for group in begins.chunk_by(|one, other| one.0.at.anchor == other.0.at.anchor) {
-        let mut stage = Stage { members, playing: None, waiting: Vec::new() };
-        for &(begin, member) in group {
-            stage.advance(Some(begin.at));
-            stage.arrive(Turn { member, begin, local: None });
-        }
-        stage.advance(None);
+impl<'a> Stage<'a> {
+    pub fn new(members: Vec<Member<'a>>) -> Self {
+        Self { members, changed: Vec::new(), playing: None, waiting: VecDeque::new() }
     }
-}
 
-impl Stage<'_, '_> {
+    /// Makes way for begins on another anchor, which do not meet those so far.
+    pub fn clear(&mut self) {
+        self.playing = None;
+        self.waiting.clear();
+    }
+
     fn local(&mut self, turn: Turn) -> Option<&mut Local> {
+        self.changed.push(turn.member);
         self.members[turn.member].locals.get_mut(turn.local?)
     }
 
-    /// Lets whatever ends by `until` end, and those that wait take over.
-    fn advance(&mut self, until: Option<Moment>) {
-        while let Some(end) = self
-            .playing
-            .and_then(|turn| self.local(turn)?.end)
-            .filter(|&end| until.is_none_or(|until| until.reaches(end)))
+    /// Lets what is playing end, if it does so by `until`, and what waits take over. Says whether it did.
+    pub fn advance(&mut self, until: Option<Moment>) -> bool {
+        let end = self.playing.and_then(|turn| self.members[turn.member].locals[turn.local?].end);
+        let Some(end) = end.filter(|&end| until.is_none_or(|until| until.reaches(end))) else { return false };
+        self.playing = None;
+        while self.playing.is_none()
+            && let Some(turn) = self.waiting.pop_front()
         {
-            self.playing = None;
-            while self.playing.is_none() && !self.waiting.is_empty() {
-                let turn = self.waiting.remove(0);
-                if turn.local.is_some() { self.resume(turn, end) } else { self.begin(turn, Some(end)) }
-            }
+            if turn.local.is_some() { self.resume(turn, end) } else { self.begin(turn, Some(end)) }
         }
+        true
     }
 
     fn begin(&mut self, turn: Turn, deferred_to: Option<Moment>) {
-        let begin = Instance { at: deferred_to.unwrap_or(turn.begin.at), ..turn.begin };
+        let deferred = |at| Instance { at, notice: carried(turn.begin.notice, turn.begin.at, at), ..turn.begin };
+        let begin = deferred_to.map_or(turn.begin, deferred);
+        self.changed.push(turn.member);
         let member = &mut self.members[turn.member];
         if let Some(local) = member.ends.interval(begin, Time::ZERO, member.locals.last().and_then(|last| last.end)) {
             self.playing = Some(Turn { begin, local: Some(member.locals.len()), ..turn });
@@ -112,17 +118,22 @@ impl Stage<'_, '_> {
         self.waiting.insert(at, turn);
     }
 
-    fn arrive(&mut self, turn: Turn) {
-        let (at, member) = (turn.begin.at, &self.members[turn.member]);
+    /// Tells a member to begin. Begins must come in the order of their effects.
+    pub fn arrive(&mut self, index: usize, begin: Instance) {
+        let (turn, at, member) = (Turn { member: index, begin, local: None }, begin.effect(), &self.members[index]);
         let earlier = member.locals.last().filter(|last| last.begin.anchor == at.anchor);
         let is_active = earlier.is_some_and(|earlier| earlier.end.is_none_or(|end| !at.reaches(end)));
-        if member.ends.timing.restart.refuses(earlier.is_some(), is_active) {
+        if member.ends.refuses(begin, earlier.or(member.missed.as_deref())) {
             return;
-        } else if member.ends.interval(turn.begin, Time::ZERO, None).is_none_or(|local| local.is_over_before_parent()) {
+        }
+        self.changed.push(index);
+        let interval = member.ends.interval(begin, Time::ZERO, None);
+        if interval.as_ref().is_none_or(Local::is_over_too_soon) {
             // The restart yields no interval, but still ends the one that runs.
-            if let Some(earlier) = self.members[turn.member].locals.last_mut().filter(|_| is_active) {
+            if let Some(earlier) = self.members[index].locals.last_mut().filter(|_| is_active) {
                 earlier.interrupt(at);
             }
+            self.members[index].missed = interval.map(Box::new);
             return;
         }
         let (own, rival) = (member.ends.timing.priority, self.playing.filter(|playing| playing.member != turn.member));
@@ -136,7 +147,9 @@ impl Stage<'_, '_> {
         if answer == Interrupt::Never {
             return;
         }
-        self.waiting.retain(|other| other.member != turn.member);
+        if is_active || self.members[index].blocked_by.is_some() {
+            self.waiting.retain(|other| other.member != turn.member);
+        }
         if let Some(earlier) = self.members[turn.member].locals.last_mut().filter(|_| is_active) {
             earlier.interrupt(at);
         }
@@ -144,8 +157,10 @@ impl Stage<'_, '_> {
             (Interrupt::Defer, _) => return self.enqueue(turn),
             (Interrupt::Pause, Some(rival)) => self.pause(rival, at),
             (_, Some(rival)) => {
+                let newcomer = self.members[index].ends.id;
                 if let Some(local) = self.local(rival) {
                     local.interrupt(at);
+                    local.ending = Ending::Stopped(newcomer);
                 }
             }
             (_, None) => {}

@@ -15,13 +15,18 @@
 //! A time that cannot be known, such as a click, is a `moment` with an anchor, and what follows it is measured from there.
 
 mod active;
+mod content;
 mod evaluate;
 mod excl;
+mod instance;
+mod lists;
 mod moment;
 mod place;
 mod syncbase;
+mod turns;
 
 use self::evaluate::Evaluator;
+use self::instance::Instance;
 use super::{Playback, Unroll};
 use crate::base::Time;
 use crate::model::{Base, Document, ElementId, Scenario, Trigger, Written};
@@ -43,18 +48,32 @@ pub(crate) struct Resolved {
 /// For each element that is not skipped, its implicit times.
 pub(crate) fn resolve(document: &Document, scenario: &Scenario) -> Vec<Option<Resolved>> {
     let mut evaluator = Evaluator::run(document, scenario);
-    let offsets = |evaluator: &mut Evaluator, id: ElementId, triggers: &[Written<Trigger>]| {
+    let offsets = |evaluator: &mut Evaluator, id: ElementId, triggers: &[Written<Trigger>], is_end: bool| {
         let is_timed = |trigger: &Written<Trigger>| matches!(trigger.value.base, Base::Implicit | Base::Element { .. });
         let follows =
             triggers.iter().all(is_timed) && triggers.iter().any(|trigger| trigger.value.base != Base::Implicit);
-        let (instances, base) = (follows.then(|| evaluator.instances(id, triggers))?, evaluator.base(id).ok()?);
-        let times =
-            instances.list.iter().map(|instance| instance.at.within(base)?.time()).collect::<Option<Vec<_>>>()?;
+        let (mut instances, base) =
+            (follows.then(|| evaluator.instances(id, triggers, |_| true))?, evaluator.base(id).ok()?);
+        instances.settle();
+        // An offset always counts, and an event only if it is heard.
+        let locals = &evaluator.slots[id.index()].outcome.locals;
+        let is_used = |instance: &Instance| {
+            locals
+                .iter()
+                .any(|local| if is_end { local.end == Some(instance.at) } else { local.start() == instance.at })
+        };
+        instances
+            .list
+            .retain(|instance| instance.notice.is_none() || is_used(instance) || instance.effect() != instance.at);
+        let offset =
+            |instance: &Instance| instance.at.within(base.at)?.time().filter(|_| instance.effect() == instance.at);
+        let times = instances.list.iter().map(offset).collect::<Option<Vec<_>>>()?;
         (!times.is_empty() && !instances.continues).then_some(times)
     };
     let of_element = |id: ElementId| {
         let timing = document[id].timing();
-        let lists = [&timing.begin, &timing.end].map(|triggers| offsets(&mut evaluator, id, triggers));
+        let lists = [(&timing.begin, false), (&timing.end, true)]
+            .map(|(triggers, is_end)| offsets(&mut evaluator, id, triggers, is_end));
         (!evaluator.skipped[id.index()])
             .then(|| Resolved { length: evaluator.simple(id).and_then(moment::Moment::time), lists })
     };

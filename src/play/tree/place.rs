@@ -66,13 +66,31 @@ struct Stretch<'a> {
 fn stretches(local: &Local) -> impl Iterator<Item = Stretch<'_>> {
     let at = |offset: Time| local.begin.plus(offset - local.begin.offset);
     (0..=local.pauses.len()).filter_map(move |index| {
-        let begin = index.checked_sub(1).map_or(local.begin, |before| at(local.pauses[before].1));
+        let begin = index.checked_sub(1).map_or(local.start(), |before| at(local.pauses[before].1));
         let zero = local.begin.plus(local.pauses[..index].iter().map(|&(from, to)| to - from).sum());
         let end = local.pauses.get(index).map(|pause| at(pause.0));
         let is_resumed =
             index == 0 || (begin.offset < Time::LIMIT.times(4) && local.end.is_none_or(|end| !begin.reaches(end)));
         is_resumed.then_some(Stretch { local, zero, begin, end: end.or(local.end), ends_in_pause: end.is_some() })
     })
+}
+
+/// A moment at which a sibling takes over the view.
+#[derive(Clone, Copy)]
+struct Successor {
+    at: Moment,
+    /// The sibling, if it takes no time. Within an instant those come in the order of the document, and before any other.
+    instant: Option<ElementId>,
+}
+
+impl Successor {
+    fn of(id: ElementId, stretch: Stretch) -> Self {
+        Self { at: stretch.begin, instant: (stretch.end == Some(stretch.begin)).then_some(id) }
+    }
+
+    fn rank(&self) -> (Anchor, Time, u32) {
+        (self.at.anchor, self.at.offset, self.instant.map_or(u32::MAX, |id| id.0))
+    }
 }
 
 /// The part of a stretch that lies within a window, and its interval in the document.
@@ -119,7 +137,7 @@ impl<'a> Placer<'a> {
         windows: &[Window],
         parent_begin: Option<Stamp>,
         is_repeated: bool,
-        successors: &[Moment],
+        successors: &[Successor],
     ) {
         let (document, slot) = (self.evaluator.document, &self.evaluator.slots[id.index()]);
         let locals = &slot.outcome.locals[..];
@@ -147,7 +165,7 @@ impl<'a> Placer<'a> {
                         break 'windows;
                     }
                     let restart =
-                        locals.get(index + 1).map(|next| next.begin).filter(|next| next.anchor == local.begin.anchor);
+                        locals.get(index + 1).map(Local::start).filter(|next| next.anchor == local.begin.anchor);
                     let Some(placed) = self.clip(id, stretch, window, restart, successors, &mut fate) else { continue };
                     self.spare -= usize::from(!presence.intervals.is_empty());
                     presence.intervals.push(placed.interval);
@@ -167,6 +185,11 @@ impl<'a> Placer<'a> {
             (Some(Fate::Silent(silence)), _) | (_, Some(&silence)) => Some(silence),
             _ => Some(Silence::TooEarly),
         };
+        let stopped_at_once = |local: &Local| match local.ending {
+            Ending::Stopped(sibling) if local.end == Some(local.start()) => Some(sibling),
+            _ => None,
+        };
+        presence.displaced_by = locals.first().and_then(stopped_at_once);
         presence.fate = silence.map(Fate::Silent).or(fate.filter(|fate| matches!(fate, Fate::Cut(..)))).map(Box::new);
         presence.continues &= !presence.intervals.is_empty();
         let (begin, is_repeated) = (presence.plan.map(|plan| plan.begin), presence.continues || inner_repeats);
@@ -179,11 +202,13 @@ impl<'a> Placer<'a> {
         let locals = |child: ElementId| &slots[child.index()].outcome.locals;
         let mut takeovers = Vec::new();
         if document[id].kind == Kind::Excl {
-            takeovers.extend(document.children(id).flat_map(locals).flat_map(stretches).map(|stretch| stretch.begin));
-            takeovers.sort_by(Moment::sorting);
+            for child in document.children(id) {
+                takeovers.extend(locals(child).iter().flat_map(stretches).map(|stretch| Successor::of(child, stretch)));
+            }
+            takeovers.sort_by_key(Successor::rank);
         }
-        let mut later =
-            document.children(id).filter_map(|child| Some((child, locals(child).first()?.begin))).peekable();
+        let first_begin = |child| Some((child, Successor { at: locals(child).first()?.start(), instant: None }));
+        let mut later = document.children(id).filter_map(first_begin).peekable();
         for child in document.children(id) {
             while later.next_if(|&(next, _)| next <= child).is_some() {}
             let next =
@@ -201,7 +226,8 @@ impl<'a> Placer<'a> {
             begin: window.stamp(local.begin),
             end: local.end.map(|end| window.stamp(end)),
             begun_by: local.begun_by,
-            runs_its_course: local.ending != Ending::Interrupted && local.pauses.is_empty(),
+            runs_its_course: !matches!(local.ending, Ending::Interrupted | Ending::Stopped(_))
+                && local.pauses.is_empty(),
             comes_round: slot.outcome.continues,
             is_only: !slot.outcome.continues && slot.outcome.locals[1..].iter().all(|other| other.is_optional),
             is_optional: local.is_optional,
@@ -229,7 +255,7 @@ impl<'a> Placer<'a> {
         stretch: Stretch<'w>,
         window: &'w Window,
         restart: Option<Moment>,
-        successors: &[Moment],
+        successors: &[Successor],
         fate: &mut Option<Fate>,
     ) -> Option<Placed<'w>> {
         let (element, from) = (&self.evaluator.document[id], Moment::known(window.from));
@@ -262,14 +288,14 @@ impl<'a> Placer<'a> {
         };
         let takeover = || {
             let end = stretch.end?;
-            let after = successors
-                .partition_point(|next| next.sorting(&end).is_lt() || (*next == stretch.begin && successors.len() > 1));
-            let next = if successors.len() == 1 && successors[0] != stretch.begin {
-                successors.first()
-            } else {
-                successors.get(after).filter(|next| next.anchor == end.anchor)
+            let own = (end.anchor, end.offset, if is_instant { id.0 } else { 0 });
+            let next = match self.evaluator.document[element.parent].kind {
+                Kind::Seq => successors.first(),
+                _ => successors
+                    .get(successors.partition_point(|next| next.rank() <= own))
+                    .filter(|next| next.at.anchor == end.anchor),
             };
-            let sibling = next.copied().filter(|_| {
+            let sibling = next.map(|next| next.at).filter(|_| {
                 element.fill() == Fill::Freeze && self.evaluator.document[element.parent].kind != Kind::Par
             });
             sibling.or(restart).filter(|&next| to.is_none_or(|(limit, _)| !next.reaches(limit)))
@@ -327,6 +353,7 @@ impl<'a> Placer<'a> {
             }
             Ending::Max => (timing.max.map_or(element.tag, |max| max.span), Limit::Written),
             Ending::Trigger(index) => (timing.end[usize::from(index)].span, Limit::Meant),
+            Ending::Stopped(sibling) => (self.evaluator.document[sibling].tag, Limit::Sibling(sibling)),
             _ => (element.tag, Limit::Meant),
         };
         let is_natural = stretch.local.ending == Ending::Natural && !stretch.ends_in_pause && !timing.replays();

@@ -3,12 +3,21 @@
 //! It goes up from the source to the container that holds both, through every repeat and cut on the way, and then
 //! down to the listener.
 
-use super::active::{Instance, Instances};
+use super::active::Local;
 use super::evaluate::{Evaluator, LOOP_TURNS};
+use super::instance::{Instance, Instances, Notice, Source, carried, shorter};
 use super::moment::Moment;
 use crate::base::{Span, Time, limits};
-use crate::model::{Duration, Edge, ElementId, EndSync, Kind};
+use crate::model::{Base, Duration, Edge, ElementId, EndSync, Kind};
 use crate::play::{Anchor, Fault};
+
+/// What is listened for.
+#[derive(Clone, Copy)]
+struct Signal {
+    source: ElementId,
+    edge: Edge,
+    is_event: bool,
+}
 
 /// An edge of an interval, with the begin of that interval.
 #[derive(Clone, Copy)]
@@ -16,16 +25,44 @@ struct Occurrence {
     begin: Moment,
     /// `None` for an end that only a cut can bring.
     at: Option<Moment>,
+    /// How long the interval goes on after it, if that is known.
+    rest: Option<Time>,
+    notice: Notice,
     is_optional: bool,
 }
 
 impl Occurrence {
-    fn after(self, origin: Moment, is_optional: bool) -> Self {
+    /// The begin of the simple duration that it is measured in.
+    const ZERO: Self =
+        Self { begin: Moment::ZERO, at: Some(Moment::ZERO), rest: None, notice: None, is_optional: false };
+
+    fn of(local: &Local, edge: Edge) -> Self {
+        let (at, notice) = match edge {
+            Edge::Begin => (Some(local.begin), local.notice),
+            _ => (local.end, local.notice_of_end()),
+        };
+        let rest =
+            at.zip(local.end).filter(|(at, end)| at.anchor == end.anchor).map(|(at, end)| end.offset - at.offset);
+        Self { begin: local.begin, at, rest, notice, is_optional: local.is_optional }
+    }
+
+    /// In the time of the parent of a container whose turn begins at `origin`.
+    fn after(self, origin: Instance) -> Self {
+        let at = self.at.map(|at| origin.at.then(at));
         Self {
-            begin: origin.then(self.begin),
-            at: self.at.map(|at| origin.then(at)),
-            is_optional: self.is_optional || is_optional,
+            begin: origin.at.then(self.begin),
+            at,
+            notice: shorter(self.notice, at.and_then(|at| carried(origin.notice, origin.at, at))),
+            is_optional: self.is_optional || origin.is_optional,
+            ..self
         }
+    }
+
+    /// As an event of something that really starts at `start`. A begin is raised then, and the rest of the past is not.
+    fn raised_from(self, start: Moment, edge: Edge) -> Option<Self> {
+        let Some(late) = self.at.and_then(|at| start.past(at)) else { return Some(self) };
+        let is_active = edge == Edge::Begin && self.rest.is_none_or(|rest| rest > late);
+        is_active.then_some(Self { at: Some(start), rest: self.rest.map(|rest| rest - late), ..self })
     }
 
     /// What is left of it when its parent ends at `limit`.
@@ -42,84 +79,116 @@ impl Occurrence {
     }
 }
 
+impl Signal {
+    /// What is left of an occurrence that has come out of a container which really starts at `start`.
+    fn as_heard(self, heard: Occurrence, start: Moment) -> Option<Occurrence> {
+        if self.is_event {
+            heard.raised_from(start, self.edge)?.raised_from(Moment::ZERO, self.edge)
+        } else {
+            Some(heard)
+        }
+    }
+}
+
 /// Occurrences in some container's time, and whether more follow.
 type Heard = (Vec<Occurrence>, bool);
 
 impl Evaluator<'_> {
     /// When `source` has this edge, in the time of `listener`'s parent.
-    pub fn occurrences(&mut self, source: ElementId, edge: Edge, listener: ElementId, span: Span) -> Instances {
-        self.carry(source, edge, listener).unwrap_or_else(|| {
+    pub fn occurrences(
+        &mut self,
+        source: ElementId,
+        edge: Edge,
+        is_event: bool,
+        listener: ElementId,
+        span: Span,
+    ) -> Instances {
+        self.carry(Signal { source, edge, is_event }, listener).unwrap_or_else(|| {
             self.faults.push(Fault::Unfollowed(
                 span,
                 "this time crosses a container that repeats, pauses or changes speed, so it is taken as unknown",
             ));
             let anchor = if edge == Edge::End { Anchor::End(source, 1) } else { Anchor::Begin(listener) };
-            Instances {
-                list: smallvec::smallvec![Instance {
-                    at: Moment::unknown(anchor, Time::ZERO),
-                    trigger: 0,
-                    is_optional: false
-                }],
-                ..Instances::default()
-            }
+            Instances::of(Instance::scheduled(Moment::unknown(anchor, Time::ZERO)))
         })
     }
 
-    fn carry(&mut self, source: ElementId, edge: Edge, listener: ElementId) -> Option<Instances> {
+    fn carry(&mut self, signal @ Signal { source, edge, is_event }: Signal, listener: ElementId) -> Option<Instances> {
         let document = self.document;
         let home = document[listener].parent;
         let is_own_parent =
             edge == Edge::Begin && source == home && listener != source && !document[home].timing().replays();
         let (mut heard, mut frame) = match is_own_parent {
-            true => (
-                (vec![Occurrence { begin: Moment::ZERO, at: Some(Moment::ZERO), is_optional: false }], false),
-                Some(home),
-            ),
-            false => (self.own_edges(source, edge)?, document.parent(source)),
+            true => ((vec![Occurrence::ZERO], false), Some(home)),
+            false => (self.own_edges(signal)?, document.parent(source)),
         };
         while let Some(container) = frame.filter(|&frame| !document.contains(frame, home)) {
-            heard = self.leave(container, heard, source, edge)?;
+            heard = self.leave(container, heard, signal)?;
             frame = document.parent(container);
         }
-        let has_indefinite = heard.0.iter().any(|heard| heard.at.is_none());
-        let mut list: smallvec::SmallVec<[_; 1]> = heard
-            .0
-            .into_iter()
-            .filter_map(|heard| Some(Instance { at: heard.at?, trigger: 0, is_optional: heard.is_optional }))
-            .collect();
+        let may_follow_begin = listener < source
+            && !document[listener].timing().begins_on_event(Base::Element { id: source, edge, is_event });
+        let instance = |heard: &Occurrence| {
+            let at = heard.at?;
+            // Within an instant, ends come first, and then begins in the order of the document.
+            let (notice, source) = match is_event {
+                true => (Some(Time::ZERO), Source::Event { follows_begin: may_follow_begin && at == heard.begin }),
+                false => (heard.notice, Source::Schedule),
+            };
+            Some(Instance { at, notice, source, trigger: 0, is_optional: heard.is_optional })
+        };
+        let mut instances = Instances {
+            list: heard.0.iter().filter_map(instance).collect(),
+            continues: heard.1,
+            has_indefinite: heard.0.iter().any(|heard| heard.at.is_none()),
+            has_missed: false,
+        };
         let way_down: Vec<_> = std::iter::once(home)
             .chain(document.ancestors(home))
             .take_while(|&container| Some(container) != frame)
             .collect();
         for container in way_down.into_iter().rev() {
-            let (timing, starts) = (document[container].timing(), self.starts(container));
-            if starts.list.len() > 1 || timing.replays() || timing.warps_time() {
-                return list.is_empty().then(Instances::default);
-            }
-            let Some(start) = starts.list.first() else { return Some(Instances::default()) };
-            for instance in &mut list {
-                instance.at = instance.at.within(start.at)?;
-            }
+            instances = self.enter(container, instances, is_event)?;
         }
-        Some(Instances { list, continues: heard.1, has_indefinite })
+        Some(instances)
     }
 
-    fn own_edges(&mut self, source: ElementId, edge: Edge) -> Option<Heard> {
+    /// From a parent's time to that of a container in it. A time stays where it is, though the container is held up.
+    fn enter(&mut self, container: ElementId, mut instances: Instances, is_event: bool) -> Option<Instances> {
+        let (element, starts) = (&self.document[container], self.starts(container));
+        if starts.list.len() > 1 || element.timing().replays() || element.timing().warps_time() {
+            return instances.list.is_empty().then(Instances::default);
+        }
+        let Some(&start) = starts.list.first() else { return Some(Instances::default()) };
+        let takes_turns = self.document[element.parent].kind == Kind::Excl;
+        let turn = takes_turns.then(|| self.outcome(container).locals.first().cloned()).flatten();
+        let (begin, start) = turn.as_ref().map_or((start.at, start.effect()), |turn| (turn.begin, turn.start()));
+        let count = instances.list.len();
+        instances.list.retain(|instance| !is_event || start.past(instance.at).is_none());
+        instances.has_missed |= instances.list.len() < count;
+        for instance in &mut instances.list {
+            // What is known by the time the container starts is as good as scheduled within it.
+            if !is_event && instance.heard().is_some_and(|heard| start.reaches(heard)) {
+                instance.notice = None;
+            }
+            instance.at = turn.as_ref().map_or(instance.at, |turn| turn.undelayed(instance.at)).within(begin)?;
+        }
+        Some(instances)
+    }
+
+    fn own_edges(&mut self, signal @ Signal { source, edge, .. }: Signal) -> Option<Heard> {
         let Edge::Repeat(wanted) = edge else {
             let outcome = self.outcome(source);
-            let edges = outcome.locals.iter().map(|local| {
-                let at = if edge == Edge::Begin { Some(local.begin) } else { local.end };
-                Occurrence { begin: local.begin, at, is_optional: local.is_optional }
-            });
+            let edges =
+                outcome.locals.iter().filter_map(|local| signal.as_heard(Occurrence::of(local, edge), local.start()));
             return Some((edges.collect(), outcome.continues));
         };
         let turns = wanted.map_or(1..i64::MAX, |turn| turn.max(1).into()..i64::from(turn) + 1);
-        let tick = Occurrence { begin: Moment::ZERO, at: Some(Moment::ZERO), is_optional: false };
-        self.unroll(source, &(vec![tick], false), turns, source, edge)
+        self.unroll(source, &(vec![Occurrence::ZERO], false), turns, signal)
     }
 
     /// From a container's time to its parent's.
-    fn leave(&mut self, container: ElementId, heard: Heard, source: ElementId, edge: Edge) -> Option<Heard> {
+    fn leave(&mut self, container: ElementId, heard: Heard, signal: Signal) -> Option<Heard> {
         let (element, timing) = (&self.document[container], self.document[container].timing());
         let may_cut = element.duration.is_some_and(|duration| duration.value != Duration::Indefinite)
             || !(timing.end.is_empty()
@@ -130,14 +199,13 @@ impl Evaluator<'_> {
             // Asking for the container's end would make a cycle of many a document that has none.
             let starts = self.starts(container);
             if starts.list.len() <= 1 {
-                let shifted = starts
-                    .list
-                    .iter()
-                    .flat_map(|start| heard.0.iter().map(|heard| heard.after(start.at, start.is_optional)));
+                let shifted = starts.list.iter().flat_map(|&start| {
+                    heard.0.iter().filter_map(move |heard| signal.as_heard(heard.after(start), start.effect()))
+                });
                 return Some((shifted.collect(), heard.1));
             }
         }
-        self.unroll(container, &heard, 0..i64::MAX, source, edge)
+        self.unroll(container, &heard, 0..i64::MAX, signal)
     }
 
     /// Repeats occurrences in the given turns of every interval of `container`, and cuts them where it does.
@@ -146,8 +214,7 @@ impl Evaluator<'_> {
         container: ElementId,
         heard: &Heard,
         turns: std::ops::Range<i64>,
-        source: ElementId,
-        edge: Edge,
+        signal @ Signal { source, edge, .. }: Signal,
     ) -> Option<Heard> {
         let (timing, unknown) = (self.document[container].timing(), Anchor::End(source, 0));
         let (simple, horizon) = (self.simple(container), self.horizon);
@@ -193,12 +260,15 @@ impl Evaluator<'_> {
                     at: heard.at.map(|at| local.delayed(at, edge == Edge::End && at != heard.begin)),
                     ..heard
                 };
-                found.extend(
-                    within
-                        .iter()
-                        .filter_map(|heard| delayed(heard.after(origin, local.is_optional)).cut(end, edge, unknown)),
-                );
-                if turn > 0 && found.is_empty() {
+                let turn_begin = Instance {
+                    notice: carried(local.notice, local.begin, origin),
+                    is_optional: local.is_optional,
+                    ..Instance::scheduled(origin)
+                };
+                found.extend(within.iter().filter_map(|heard| {
+                    signal.as_heard(delayed(heard.after(turn_begin)), local.start())?.cut(end, edge, unknown)
+                }));
+                if turn > 0 && found.is_empty() && origin.reaches(local.start()) && origin.earliest() >= Time::ZERO {
                     break;
                 }
             }

@@ -72,7 +72,7 @@ impl Lowering<'_, '_> {
                 // For a declared fit, `end` is a way to write the length. Otherwise it is a value like the begin.
                 Base::Implicit if is_length => Some(self.length(id, begin, length.map(|length| length.value))),
                 Base::Implicit => Some(self.end_offset(id, setting, base, begin, offset)),
-                Base::Element { id: source, edge, .. } => {
+                Base::Element { id: source, edge, is_event } => {
                     match self.plan(source).filter(|plan| !plan.is_optional || !has_natural_end) {
                         Some(plan)
                             if edge != Edge::End
@@ -86,7 +86,16 @@ impl Lowering<'_, '_> {
                                 .syncbase(source, edge, id)
                                 .filter(|_| self.is_regular(source) || self.laps(source).len() == 1)
                                 .unwrap_or_else(|| self.builder.fresh());
-                            Some(self.builder.following(heard, setting, offset, Role::Offset(Some(id))))
+                            // An event is missed before the begin, and cannot end anything in the past.
+                            if is_event && self.builder.distance(heard, begin).is_some_and(|early| early >= Time::ZERO)
+                            {
+                                self.builder.keep_order(heard, begin, false, span);
+                                continue;
+                            } else if is_event && offset.value < Time::ZERO {
+                                Some(heard)
+                            } else {
+                                Some(self.builder.following(heard, setting, offset, Role::Offset(Some(id))))
+                            }
                         }
                         _ => None,
                     }

@@ -84,10 +84,8 @@ impl Lowering<'_, '_> {
             (None, _) if !timing.end.is_empty() && !timing.repeats() => return None,
             _ if self.builder.leeway[id].shares => None,
             (_, kind) if kind.is_container() => return self.content(id, origin, plan),
-            (_, kind) if kind.is_continuous() || element.is_opaque || element.clip.is_some() => {
-                document.natural_length(id)
-            }
-            _ => Some(Time::ZERO),
+            _ if element.waits_for_children() => plan.cycle,
+            _ => document.own_length(id),
         };
         if self.builder.leeway[id].shares {
             Some(self.builder.sharing(origin, id))
