@@ -15,6 +15,8 @@ pub(crate) const INDIRECTION: usize = 32;
 pub(crate) const SYNTAX_FAULTS: usize = 100;
 /// The intervals that are listed for one element.
 pub(crate) const INTERVALS: usize = 1000;
+/// The begins, ends and link actions that are played for `--until` and `--event`.
+pub(crate) const STEPS: usize = 5_000_000;
 /// The combinations of `switch` alternatives that are played.
 pub(crate) const SCENARIOS: usize = 64;
 

@@ -61,6 +61,11 @@ pub struct Settings {
     pub media_dirs: Vec<PathBuf>,
     /// Values for `switch` tests and NCL rule variables.
     pub variables: Vec<(String, String)>,
+    /// For a timeline: what the viewer does, and when. A key such as `RED`, an event such as `button.activateEvent`, or the
+    /// id of what is clicked. With any, the viewer does nothing else.
+    pub events: Vec<(Time, String)>,
+    /// For a timeline: loops are unrolled, and every interval that begins before this time is listed.
+    pub until: Option<Time>,
     /// The configuration file.
     pub config: ConfigFile,
     /// Findings that are neither reported nor mended.
@@ -88,6 +93,8 @@ impl Default for Settings {
             media_durations: Vec::new(),
             media_dirs: Vec::new(),
             variables: Vec::new(),
+            events: Vec::new(),
+            until: None,
             config: ConfigFile::default(),
             ignore: Vec::new(),
             player: None,

@@ -7,7 +7,7 @@ use super::change::Setting;
 use super::condition::Test;
 use super::element::{Element, Kind};
 use super::identity::{ElementId, Written};
-use super::link::{Action, Link};
+use super::link::{Action, Event, Focusable, Link, LinkTrigger};
 use super::medium::{Length, Medium, PROBE_ERROR};
 use super::timing::{Base, Duration, EndSync, External, ExternalKind, Hyperlink};
 use crate::base::host::Probe;
@@ -59,6 +59,7 @@ pub(crate) struct Document {
     pub hyperlinks: Vec<Hyperlink>,
     pub links: Vec<Link>,
     pub actions: Vec<Action>,
+    pub focusable: Vec<Focusable>,
     pub duration_choices: Vec<DurationChoice>,
     /// The variables that the document itself sets.
     pub variables: Vec<(Box<str>, Box<str>)>,
@@ -98,6 +99,7 @@ impl Document {
             hyperlinks: Vec::new(),
             links: Vec::new(),
             actions: Vec::new(),
+            focusable: Vec::new(),
             duration_choices: Vec::new(),
             variables: Vec::new(),
             constraints: Vec::new(),
@@ -137,6 +139,11 @@ impl Document {
     pub fn children(&self, id: ElementId) -> impl Iterator<Item = ElementId> + Clone {
         let within = move |index: u32| (index < self[id].after).then_some(ElementId(index));
         std::iter::successors(within(id.0 + 1), move |&child| within(self[child].after))
+    }
+
+    pub fn later_siblings(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        let within = move |index: u32| (index < self[self[id].parent].after).then_some(ElementId(index));
+        std::iter::successors(within(self[id].after), move |&sibling| within(self[sibling].after))
     }
 
     /// The element and its descendants.
@@ -219,6 +226,16 @@ impl Document {
         if has_length { self.natural_length(id) } else { Some(Time::ZERO) }
     }
 
+    /// A script or a live broadcast, which may be ended from outside and otherwise goes on.
+    pub fn is_open_ended(&self, id: ElementId) -> bool {
+        self[id].kind == Kind::Script || self.medium(id).is_some_and(|medium| medium.length == Length::Live)
+    }
+
+    /// Audio or video that ends of itself, though nobody knows when.
+    pub fn has_unknown_length(&self, id: ElementId) -> bool {
+        self[id].kind.is_continuous() && self.natural_length(id).is_none() && !self.is_open_ended(id)
+    }
+
     /// Whether a parent with this `endsync` takes account of the child.
     pub fn is_awaited(&self, child: ElementId, end_sync: EndSync) -> bool {
         let element = &self[child];
@@ -228,6 +245,23 @@ impl Document {
             // An area with no end of its own lasts as long as its medium.
             _ => element.kind != Kind::Area || !element.lasts_as_its_content(),
         }
+    }
+
+    /// What a viewer can do, as `--event` names it.
+    pub fn awaited_events(&self) -> Vec<String> {
+        let on = |id: ElementId, event: &str| Some(format!("{}{event}", self[id].id.as_deref()?));
+        let external = |external: &External| match external.source {
+            Some(source) if !external.name.contains('.') => on(source, &format!(".{}", external.name)),
+            _ if external.name.starts_with("wallclock") => None,
+            _ => Some(external.name.trim_start_matches("link to ").into()),
+        };
+        let selection = |trigger: &LinkTrigger| match &trigger.event {
+            Event::Selection(Some(key)) => Some(key.to_string()),
+            Event::Selection(None) => on(*trigger.target.first()?, ".selection"),
+            _ => None,
+        };
+        let triggers = self.links.iter().flat_map(|link| &link.triggers);
+        self.externals.iter().filter_map(external).chain(triggers.filter_map(selection)).collect()
     }
 
     pub fn is_wall_clock(&self, base: Base) -> bool {
@@ -280,6 +314,12 @@ impl Document {
         let file =
             || self.medium(id)?.src.split('?').next()?.rsplit(['/', '\\']).next().filter(|name| !name.is_empty());
         self[id].id.as_deref().or_else(file)
+    }
+
+    /// What a timeline calls the element.
+    pub fn label(&self, id: ElementId) -> String {
+        let by_place = || format!("{}(line {})", self.tag_name(id), self.line(self[id].tag));
+        self.short_name(id).map_or_else(by_place, str::to_owned)
     }
 
     /// What a message calls the element.

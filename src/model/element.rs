@@ -163,6 +163,11 @@ impl Element {
         self.kind.is_container() || (self.timing().end_sync.is_some() && self.duration.is_none())
     }
 
+    /// Whether its children's clock runs at another speed than its own, or at one that cannot be followed.
+    pub fn bends_time(&self) -> bool {
+        self.timing().warps_time() || (self.is_opaque && self.kind.is_container())
+    }
+
     /// Whether neither defaults nor `fix` may change its timing.
     pub fn is_fixed(&self) -> bool {
         is_fixed(&self.annotations)

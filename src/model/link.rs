@@ -32,6 +32,8 @@ pub(crate) struct LinkTrigger {
     pub transition: Transition,
     /// Of its own condition and the compound ones around it.
     pub delay: Time,
+    /// How many contexts' ports lie between the link and its target.
+    pub ports: u8,
     /// It stays satisfied while it waits for others.
     pub latches: bool,
     /// The bind's start tag.
@@ -63,6 +65,15 @@ pub(crate) enum Cue {
 }
 
 impl Cue {
+    pub fn has_guard(&self) -> bool {
+        match self {
+            Self::Trigger(_) => false,
+            Self::Guard(_) => true,
+            Self::All(cues) | Self::Any(cues) => cues.iter().any(Self::has_guard),
+            Self::Not(cue) => cue.has_guard(),
+        }
+    }
+
     /// `None` if it rests on a guard that cannot be decided.
     pub fn evaluate(&self, trigger: &impl Fn(usize) -> bool, guard: &impl Fn(&Guard) -> Option<bool>) -> Option<bool> {
         match self {
@@ -114,4 +125,18 @@ pub(crate) struct Link {
     pub cue: Cue,
     /// Indices into the document's actions, in the order in which they run.
     pub actions: Vec<usize>,
+}
+
+/// The setting that holds the index of the medium which has the focus.
+pub(crate) const FOCUS: &str = "service.currentFocus";
+
+/// The keys that move the focus.
+pub(crate) const CURSOR_KEYS: [&str; 4] = ["CURSOR_UP", "CURSOR_DOWN", "CURSOR_LEFT", "CURSOR_RIGHT"];
+
+/// A medium that can have the focus.
+pub(crate) struct Focusable {
+    pub element: ElementId,
+    pub index: Box<str>,
+    /// For each cursor key, the index that it moves the focus to.
+    pub neighbours: [Option<Box<str>>; 4],
 }

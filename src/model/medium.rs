@@ -36,6 +36,8 @@ pub(crate) enum Length {
     /// Read from the file, and so only nearly right.
     Probed(Probe),
     Unknown(Absence),
+    /// It is being broadcast, and so has none.
+    Live,
 }
 
 /// Why a length is not known.

@@ -19,7 +19,9 @@ pub(crate) use self::condition::{Comparison, Test};
 pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Structure};
 pub(crate) use self::element::{Clip, Element, Kind};
 pub(crate) use self::identity::{ElementId, Written};
-pub(crate) use self::link::{Action, Cue, Event, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb};
+pub(crate) use self::link::{
+    Action, CURSOR_KEYS, Cue, Event, FOCUS, Focusable, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb,
+};
 pub(crate) use self::medium::{Absence, Length, MediaTable, Medium, PROBE_ERROR};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::timing::{

@@ -113,6 +113,15 @@ pub(crate) struct Priority {
 }
 
 impl Priority {
+    /// What becomes of an element with this priority, or of the newcomer, when one with that priority begins.
+    pub fn answer(self, newcomer: Self) -> Interrupt {
+        match newcomer.class.cmp(&self.class) {
+            std::cmp::Ordering::Less => self.higher,
+            std::cmp::Ordering::Equal => self.peers,
+            std::cmp::Ordering::Greater => self.lower,
+        }
+    }
+
     pub const DEFAULT: Self =
         Self { class: 0, peers: Interrupt::Stop, higher: Interrupt::Pause, lower: Interrupt::Defer };
 }
@@ -243,6 +252,8 @@ fn lone_offset(triggers: &[Written<Trigger>]) -> Option<Written<Time>> {
 pub(crate) struct External {
     pub name: Box<str>,
     pub kind: ExternalKind,
+    /// The element that it happens to, if it is a click or the like.
+    pub source: Option<ElementId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

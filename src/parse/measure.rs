@@ -71,6 +71,9 @@ impl<'a> Measurer<'a> {
     }
 
     fn probe(&self, document: &Path, medium: &Medium) -> Length {
+        if host::is_broadcast(medium.url()) {
+            return Length::Live;
+        }
         let elsewhere =
             self.folders.iter().flat_map(|folder| host::locate(&folder.join("document"), host::file_name(&medium.src)));
         let own = host::locate(document, medium.url());

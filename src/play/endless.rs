@@ -24,6 +24,7 @@ impl Playback {
                     id = document.children(id).find(goes_on)?;
                     continue;
                 }
+                _ if document[id].kind.is_continuous() && document.is_open_ended(id) => "is a live broadcast",
                 _ if document.has_links() => "has no duration, and no link stops it",
                 _ => "has no duration",
             };

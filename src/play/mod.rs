@@ -8,12 +8,16 @@ mod playback;
 mod played;
 mod scenarios;
 mod stamp;
+mod telling;
 mod trace;
 mod tree;
+mod viewing;
 
 pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Lap, Limit, Plan, Playback, Presence, Silence, Unroll};
-pub(crate) use self::played::{Played, play, play_with_quirk};
+pub(crate) use self::played::{Played, play};
 pub(crate) use self::scenarios::other_scenarios;
 pub(crate) use self::stamp::{Anchor, Stamp};
-pub(crate) use self::trace::{Cause, Quirk, Race, Record, RecordId, Run, Separation, Trace};
+pub(crate) use self::telling::{Telling, telling};
+pub(crate) use self::trace::{Cause, Quirk, Quirks, Race, Record, RecordId, Run, Separation, Trace};
 pub(crate) use self::tree::{Resolved, resolve};
+pub(crate) use self::viewing::{Miss, Viewing, Watched};

@@ -164,7 +164,7 @@ impl Playback {
         // The root's intervals stop at a pause, and its plan does not.
         match (&self.trace, self.presences[0].plan) {
             (Some(_), Some(plan)) => plan.end,
-            _ => self.presences[0].intervals.first().map_or(Some(Stamp::START), |interval| interval.end),
+            _ => self.presences[0].intervals.last().map_or(Some(Stamp::START), |interval| interval.end),
         }
     }
 }

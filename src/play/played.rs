@@ -1,7 +1,7 @@
 //! Choosing the evaluator that a document needs.
 
 use super::playback::{Playback, Unroll};
-use super::trace::Quirk;
+use super::trace::Quirks;
 use super::{causal, tree};
 use crate::model::{Document, Scenario, Structure};
 
@@ -22,11 +22,13 @@ impl Played {
 pub(crate) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Playback {
     match document.nature.structure {
         Structure::Tree => tree::play(document, scenario, unroll),
-        Structure::Links => causal::play(document, scenario, None),
+        Structure::Links => causal::play(document, scenario, Quirks::None),
     }
 }
 
-/// Plays a document of links with one of a player's departures from the standard.
-pub(crate) fn play_with_quirk(document: &Document, scenario: &Scenario, quirk: Quirk) -> Playback {
-    causal::play(document, scenario, Some(quirk))
+/// Plays a document of links with some of a player's departures from the standard.
+pub(crate) fn play_with_quirks(document: &Document, scenario: &Scenario, quirks: Quirks) -> Playback {
+    causal::play(document, scenario, quirks)
 }
+
+

@@ -1,7 +1,7 @@
 //! Times in a document, known or measured from an anchor.
 
 use crate::base::Time;
-use crate::model::{Document, ElementId, Event};
+use crate::model::{Document, ElementId, Event, LinkTrigger};
 
 /// A moment whose own time is not known, from which others are measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,10 +21,7 @@ pub(crate) enum Anchor {
 impl Anchor {
     /// What the output calls it. The start has no name.
     pub fn name(self, document: &Document) -> Option<String> {
-        let of = |id: ElementId| {
-            let place = || format!("{}@{}", document.tag_name(id), document.line(document[id].tag));
-            document.short_name(id).map_or_else(place, str::to_owned)
-        };
+        let of = |id: ElementId| document.label(id);
         Some(match self {
             Self::Start => return None,
             Self::External(index) => document.externals[index as usize].name.to_string(),
@@ -33,16 +30,34 @@ impl Anchor {
             Self::End(id, earlier) => format!("{}.end#{}", of(id), u32::from(earlier) + 1),
             Self::Link(index, trigger) => {
                 let link = &document.links[index as usize];
-                let event = trigger.and_then(|trigger| link.triggers.get(usize::from(trigger)));
-                match event.and_then(|trigger| Some((of(*trigger.target.first()?), &trigger.event))) {
-                    Some((name, Event::Selection(Some(key)))) => format!("{name}.selection({key})"),
-                    Some((name, Event::Selection(None))) => format!("{name}.selection"),
-                    Some((_, Event::Attribution(variable))) => format!("{variable}.change"),
-                    _ => link.id.as_deref().map_or_else(|| format!("link@{}", document.line(link.tag)), str::to_owned),
+                let trigger = trigger.and_then(|trigger| link.triggers.get(usize::from(trigger)));
+                let event = trigger.or(link.triggers.first()).and_then(|trigger| event_name(document, trigger));
+                match (trigger, link.id.as_deref(), event) {
+                    (Some(_), _, Some(event)) => event,
+                    (_, Some(id), _) => id.into(),
+                    (_, None, Some(event)) if link.has_unknown_delay => format!("{event} and its delay"),
+                    (_, None, Some(event)) if link.cue.has_guard() => format!("{event} if its test holds"),
+                    (_, None, Some(event)) if link.triggers.len() > 1 => {
+                        format!("{event} and the rest of its condition")
+                    }
+                    (_, None, event) => event.unwrap_or_else(|| format!("link(line {})", document.line(link.tag))),
                 }
             }
         })
     }
+}
+
+/// What a link waits for, as in `menu.selection(RED)`.
+fn event_name(document: &Document, trigger: &LinkTrigger) -> Option<String> {
+    let name = document.label(*trigger.target.first()?);
+    Some(match &trigger.event {
+        Event::Selection(Some(key)) => format!("{name}.selection({key})"),
+        Event::Selection(None) => format!("{name}.selection"),
+        Event::Attribution(variable) => format!("{variable}.change"),
+        Event::Presentation => {
+            format!("{name}.{}", ["begin", "end", "abort", "pause", "resume"][trigger.transition as usize])
+        }
+    })
 }
 
 /// A time in the document.

@@ -1,5 +1,7 @@
 //! What happened while links played, and what caused each thing.
 
+use std::collections::BTreeSet;
+
 use smallvec::SmallVec;
 
 use crate::base::{Span, Time};
@@ -100,8 +102,8 @@ pub(crate) struct Trace {
     pub races: Vec<Race>,
     /// For each link, whether it fired in any timeline.
     pub fired: Vec<bool>,
-    /// The first place at which each of a player's departures would have had a say.
-    pub departures: Vec<(Quirk, Span)>,
+    /// Each place at which one of a player's departures would have had a say.
+    pub departures: BTreeSet<Departure>,
 }
 
 impl Trace {
@@ -118,8 +120,19 @@ impl Trace {
     }
 }
 
-/// One way in which a player departs from the standard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A quirk at one place in a document.
+pub(crate) type Departure = (Quirk, Span);
+
+/// Where the evaluator of links follows a player and not the standard.
+#[derive(Clone, Copy)]
+pub(crate) enum Quirks<'a> {
+    None,
+    /// In order.
+    At(&'a [Departure]),
+}
+
+/// One way in which a player departs from the standard, or settles what that leaves open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Quirk {
     ConditionDelayIgnored,
     CompoundDelayIgnored,
@@ -138,4 +151,7 @@ pub(crate) enum Quirk {
     AreaStartUnheard,
     EmptyDurationHides,
     ContentEndsFirst,
+    NestedPortUnheard,
+    DurationFromSeek,
+    LastLinkFirst,
 }

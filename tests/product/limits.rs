@@ -1,10 +1,10 @@
 //! Past a limit, a clear refusal; within them, no overflow of the stack. All under a cap on memory and processor time.
 
-use crate::support::timeline;
-use elastime::Settings;
 use std::fs::{self, File};
 
-use crate::support::{Folder, Run, project, smil};
+use elastime::Settings;
+
+use crate::support::{Folder, Run, project, smil, timeline};
 
 fn capped(folder: &Folder, command: &str) -> Run {
     folder.shell(&format!("ulimit -d 2000000 -t 120; elastime {command}"))

@@ -10,6 +10,12 @@ fn scheme(url: &str) -> Option<&str> {
     (is_scheme && scheme.len() > 1).then_some(scheme)
 }
 
+/// Whether it names a stream of a television service, or one that another object feeds.
+pub(crate) fn is_broadcast(url: &str) -> bool {
+    const SCHEMES: [&str; 8] = ["sbtvd-ts", "sbtvd", "isdb-ts", "ts", "dtv", "dvb", "ncl-mirror", "streambuf"];
+    scheme(url).is_some_and(|scheme| SCHEMES.iter().any(|live| live.eq_ignore_ascii_case(scheme)))
+}
+
 /// `reference` as seen from `base`, which may be relative itself.
 pub(crate) fn join_url(base: &str, reference: &str) -> String {
     if scheme(reference).is_some() || (reference.starts_with(['/', '\\']) && scheme(base).is_none()) {

@@ -5,7 +5,7 @@ use super::departure::differs;
 use crate::base::Finding;
 use crate::parse::xml::Node;
 use crate::play;
-use crate::play::{Played, Quirk};
+use crate::play::{Played, Quirk, Telling};
 
 /// Elements that the standard has and Ginga refuses.
 const REFUSED: [&str; 3] = ["meta", "metadata", "constraintConnector"];
@@ -33,21 +33,17 @@ pub(super) fn lost_delays(played: &Played) -> Vec<Finding> {
 }
 
 /// The departures of these kinds that change how the document plays.
-fn departures(Played { document, scenario, playback }: &Played, counts: fn(Quirk) -> bool) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    let met = playback.trace.iter().flat_map(|trace| &trace.departures);
-    for &(quirk, span) in met.filter(|(quirk, _)| counts(*quirk)) {
-        let theirs = play::play_with_quirk(document, scenario, quirk);
-        let mut changed = document.ids().filter(|&id| theirs[id].intervals != playback[id].intervals);
-        let medium = changed.clone().find(|&id| !document[id].kind.is_container());
-        let Some(id) = medium.or_else(|| changed.next()) else { continue };
-        let mut finding = differs(span, format!("Ginga {}", describe(quirk)));
-        if document[id].tag != span {
-            finding = finding.label(document[id].tag, "so this plays otherwise");
+fn departures(played: &Played, counts: fn(Quirk) -> bool) -> Vec<Finding> {
+    let document = &played.document;
+    let finding = |Telling { departure: (quirk, span), changed, .. }| {
+        let finding = differs(span, format!("Ginga {}", describe(quirk)));
+        if document[changed].tag == span {
+            finding
+        } else {
+            finding.label(document[changed].tag, "so this plays otherwise")
         }
-        findings.push(finding);
-    }
-    findings
+    };
+    play::telling(document, &played.scenario, &played.playback, counts).into_iter().map(finding).collect()
 }
 
 fn describe(quirk: Quirk) -> &'static str {
@@ -71,5 +67,10 @@ fn describe(quirk: Quirk) -> &'static str {
         Quirk::AreaStartUnheard => "does not fire the begin of a medium that is started at an area",
         Quirk::EmptyDurationHides => "lets an `explicitDur` with no value hide the descriptor's",
         Quirk::ContentEndsFirst => "ends a medium with its content, before this duration is over",
+        Quirk::NestedPortUnheard => "does not hear an object through the ports of two contexts, so this never fires",
+        Quirk::DurationFromSeek => {
+            "counts this duration from the area that the medium is started at, not from its beginning"
+        }
+        Quirk::LastLinkFirst => "runs this link before the earlier one on the same event; NCL leaves their order open",
     }
 }

@@ -8,8 +8,8 @@ use super::markup::{ConnectorHome, Markup, Place};
 use super::reader::{OBJECTS, Reader, comparison, named};
 use crate::base::{Code, Finding, Span, Time, limits, quoted, with_stack};
 use crate::model::{
-    Clip, Comparison, Document, Duration, DurationChoice, Element, ElementId, Kind, MediaTable, Nature, Structure,
-    Test, Written,
+    Clip, Comparison, Document, Duration, DurationChoice, Element, ElementId, Focusable, Kind, MediaTable, Nature,
+    Structure, Test, Written,
 };
 use crate::parse::xml::{Attribute, Node};
 use crate::parse::{annotate, syntax};
@@ -178,8 +178,23 @@ impl<'a> Reader<'a> {
             self.document[id].kind = Kind::Command;
         } else if !is_same {
             self.explicit_duration(definitions, id);
+            self.focus(definitions, id);
         }
         self.document.close(id);
+    }
+
+    fn focus(&mut self, definitions: &[Node<'a>], element: ElementId) {
+        let reference = definitions.iter().find_map(|node| node.attribute("descriptor"));
+        let descriptor = reference.and_then(|reference| self.index.find(reference, &["descriptor"], &mut Vec::new()));
+        let property = |name: &'a str| -> Option<Box<str>> {
+            let own = definitions.iter().find_map(|&node| named(node, "property", name)?.value("value"));
+            let parameter = || named(descriptor?, "descriptorParam", name)?.value("value");
+            own.or_else(parameter).or_else(|| descriptor?.value(name)).map(Into::into)
+        };
+        if let Some(index) = property("focusIndex") {
+            let neighbours = ["moveUp", "moveDown", "moveLeft", "moveRight"].map(property);
+            self.document.focusable.push(Focusable { element, index, neighbours });
+        }
     }
 
     /// The name under which a property of this object is kept. Those of the settings are global.

@@ -136,7 +136,7 @@ impl<'a> Reader<'a> {
         }
         let (name, transition) =
             known.unwrap_or((definition.value("role").unwrap_or_default().into_owned().into(), Transition::Stops));
-        let Endpoint { target, variable } = endpoint.unwrap_or_default();
+        let Endpoint { target, variable, ports } = endpoint.unwrap_or_default();
         let event = match (&*name, variable) {
             ("presentation" | "attribution", Some(variable)) => Event::Attribution(variable),
             ("presentation", None) => Event::Presentation,
@@ -146,7 +146,15 @@ impl<'a> Reader<'a> {
             (other, _) => Event::Selection(Some(other.into())),
         };
         let delay = outer + self.delay(binding, definition, "delay", Some(bind));
-        binding.triggers.push(LinkTrigger { target, event, transition, delay, latches: false, span: bind.tag() });
+        binding.triggers.push(LinkTrigger {
+            target,
+            event,
+            transition,
+            delay,
+            ports,
+            latches: false,
+            span: bind.tag(),
+        });
         Cue::Trigger(binding.triggers.len() - 1)
     }
 

@@ -67,12 +67,12 @@ impl<'a> Reader<'a> {
         let component = self.component(context, node.attribute("component")?)?;
         let original = self.document.original(component);
         let Some(interface) = node.attribute("interface").filter(|interface| !interface.value().is_empty()) else {
-            return Some(Endpoint { target: smallvec![original], variable: None });
+            return Some(Endpoint { target: smallvec![original], variable: None, ports: 0 });
         };
         let (name, definitions) = (interface.value(), self.definitions[component.index()].clone());
         let area = [component, original].into_iter().find_map(|owner| self.scopes.get(&(owner, (*name).into())));
         if let Some(&(area, _)) = area.filter(|(area, _)| self.document[*area].kind == Kind::Area) {
-            return Some(Endpoint { target: smallvec![area], variable: None });
+            return Some(Endpoint { target: smallvec![area], variable: None, ports: 0 });
         }
         let is_port =
             |child: &Node| matches!(child.name(), "port" | "switchPort") && child.value("id") == Some(name.clone());
@@ -88,9 +88,11 @@ impl<'a> Reader<'a> {
             let endpoints: Vec<_> =
                 mappings.into_iter().filter_map(|mapping| with_stack(|| self.endpoint(component, mapping))).collect();
             let variable = endpoints.first()?.variable.clone();
+            let ports = endpoints[0].ports.saturating_add(u8::from(port.name() == "port" && component != context));
             return Some(Endpoint {
                 target: endpoints.into_iter().flat_map(|endpoint| endpoint.target).collect(),
                 variable,
+                ports,
             });
         }
         // Players let a link set a property that is not declared. A link that starts or waits needs an area.
@@ -99,7 +101,11 @@ impl<'a> Reader<'a> {
             .value("role")
             .is_none_or(|role| ["onBegin", "onEnd", "start", "stop", "onSelection"].contains(&&*role));
         if is_declared || !is_timed_role {
-            return Some(Endpoint { target: smallvec![original], variable: Some(self.variable(&definitions, &name)) });
+            return Some(Endpoint {
+                target: smallvec![original],
+                variable: Some(self.variable(&definitions, &name)),
+                ports: 0,
+            });
         }
         let message = format!("{} has no area, port or property {}", self.document.name(component), quoted(&name));
         self.findings.push(Finding::new(Code::UnknownReference, interface.span(), message));
@@ -113,7 +119,7 @@ impl<'a> Reader<'a> {
     }
 
     fn port(&mut self, context: ElementId, port: Node<'a>) {
-        let Some(Endpoint { target, variable: None }) = self.endpoint(context, port) else { return };
+        let Some(Endpoint { target, variable: None, .. }) = self.endpoint(context, port) else { return };
         let (link, tag) = (self.document.links.len(), port.tag());
         self.document.actions.push(Action {
             link,

@@ -30,6 +30,8 @@ pub(super) struct Endpoint {
     pub target: Target,
     /// Set if the interface is a property.
     pub variable: Option<Box<str>>,
+    /// How many ports of contexts it was reached through.
+    pub ports: u8,
 }
 
 pub(super) fn comparison(text: Option<&str>) -> Option<Comparison> {

@@ -122,9 +122,18 @@ impl<'a> Reader<'a> {
         let index =
             if is_shared { *self.references.shared_externals.entry(name.clone()).or_insert(next) } else { next };
         if index == next {
-            self.document.externals.push(External { name: name.into(), kind });
+            self.document.externals.push(External { name: name.into(), kind, source: None });
         }
         Base::External(index)
+    }
+
+    /// The same for an event that happens to an element.
+    fn event_on(&mut self, source: Option<ElementId>, name: String, is_shared: bool) -> Base {
+        let base = self.external(name, ExternalKind::Interaction, is_shared);
+        if let Base::External(index) = base {
+            self.document.externals[index as usize].source = source;
+        }
+        base
     }
 
     fn triggers(&mut self, id: ElementId, attribute: Attribute, ids: &Ids) -> Vec<Written<Trigger>> {
@@ -157,20 +166,19 @@ impl<'a> Reader<'a> {
                         None => (Base::Missing, offset),
                     }
                 }
-                Instant::Event { id: Some(source), .. } if self.find(&source, span, ids).is_none() => {
-                    (Base::Missing, Time::ZERO)
-                }
-                Instant::Event { id: Some(source), name, offset } => {
-                    (self.external(format!("{source}.{name}"), ExternalKind::Interaction, is_shared), offset)
+                Instant::Event { id: Some(source), name, offset } => match self.find(&source, span, ids) {
+                    Some(tag) => {
+                        (self.event_on(self.timed_element(tag), format!("{source}.{name}"), is_shared), offset)
+                    }
+                    None => (Base::Missing, Time::ZERO),
+                },
+                Instant::Event { id: None, name, offset } if OWN_EVENTS.contains(&&*name) => {
+                    (self.event_on(Some(id), name, false), offset)
                 }
                 Instant::Event { id: None, name, offset } => {
-                    let is_own = OWN_EVENTS.contains(&&*name);
-                    let kind = if is_own || name.starts_with("accesskey") {
-                        ExternalKind::Interaction
-                    } else {
-                        ExternalKind::Signal
-                    };
-                    (self.external(name, kind, is_shared && !is_own), offset)
+                    let kind =
+                        if name.starts_with("accesskey") { ExternalKind::Interaction } else { ExternalKind::Signal };
+                    (self.external(name, kind, is_shared), offset)
                 }
             };
             triggers.push(Written { value: Trigger { base, offset }, span });

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::state::{Chance, Machine, Phase, Step};
+use super::state::{Chance, Machine, Phase, Step, Timer};
 use super::wiring::Memory;
 use crate::base::Time;
 use crate::model::{ElementId, Event, Guard, Kind, Operand, Transition, Verb};
@@ -22,15 +22,24 @@ impl Machine<'_> {
         cause: RecordId,
         stopped: Option<ElementId>,
     ) {
-        let hearing: Vec<_> = self
+        let mut hearing: Vec<_> = self
             .links
             .on(id)
             .filter(|(.., trigger)| trigger.event == *event && trigger.transition == transition)
             .collect();
+        let rivals: Vec<_> = hearing.iter().map(|&(link, ..)| link).collect();
+        if let Some(later) = self.links.contested(&rivals)
+            && self.departs(Quirk::LastLinkFirst, self.document.links[later as usize].tag)
+        {
+            hearing.reverse();
+        }
         for (link, position, trigger) in hearing {
             let context = self.document.links[link as usize].context;
-            let is_outside = stopped.is_some_and(|stopped| !self.document.contains(stopped, context));
-            if is_outside && self.departs(Quirk::StoppedChildUnheard, trigger.span) {
+            // The links of a context that is being stopped are stopped with it.
+            let is_deaf = stopped.is_some_and(|stopped| {
+                self.document.contains(stopped, context) || self.departs(Quirk::StoppedChildUnheard, trigger.span)
+            });
+            if is_deaf || (trigger.ports > 1 && self.departs(Quirk::NestedPortUnheard, trigger.span)) {
                 continue;
             } else if trigger.delay > Time::ZERO && !self.departs(Quirk::ConditionDelayIgnored, trigger.span) {
                 let due = self.after(cause, Separation::Fixed(trigger.delay, trigger.span), trigger.delay);
@@ -43,9 +52,12 @@ impl Machine<'_> {
 
     /// Offers what the viewer or a script can do to an element while it plays.
     pub(super) fn offer_events(&mut self, id: ElementId, cause: RecordId) {
-        let is_outside_control = matches!(self.document[id].kind, Kind::Script | Kind::Command);
+        // The viewer moves the focus, which is one of the settings.
+        let kind = self.document[id].kind;
+        let is_outside_control = kind == Kind::Script || (kind == Kind::Command && !self.is_scripted());
         let is_chance = |event: &Event| {
-            matches!(event, Event::Selection(_)) || (is_outside_control && matches!(event, Event::Attribution(_)))
+            (matches!(event, Event::Selection(_)) && !self.is_scripted())
+                || (is_outside_control && matches!(event, Event::Attribution(_)))
         };
         let events: Vec<_> =
             self.links.on(id).map(|(.., trigger)| &trigger.event).filter(|event| is_chance(event)).collect();
@@ -56,7 +68,7 @@ impl Machine<'_> {
 
     /// A snapshot shows only one state in which an interaction can come. This offers the links that another could fire.
     pub(super) fn offer_unfired_links(&mut self) {
-        if self.branch == 0 || self.is_exhausted() {
+        if self.branch == 0 || self.is_scripted() || self.is_exhausted() {
             return;
         }
         let played: FxHashSet<_> = self.trace.runs.iter().map(|run| run.element).collect();
@@ -81,16 +93,11 @@ impl Machine<'_> {
 
     /// Sets a timer that keeps `context` from ending.
     pub(super) fn hold(&mut self, context: ElementId, due: RecordId, step: Step, span: crate::base::Span) {
-        if !self.departs(Quirk::DelayedActionLost, span) {
+        let holds = !self.departs(Quirk::DelayedActionLost, span);
+        if holds {
             self.update(context, |context| context.busy += 1);
         }
-        self.schedule(due, step, context);
-    }
-
-    pub(super) fn release(&mut self, context: ElementId, cause: RecordId) {
-        if self.quirk != Some(Quirk::DelayedActionLost) {
-            self.lose_member(context, cause);
-        }
+        self.schedule(Timer { holds, ..self.timer(due, step, context) });
     }
 
     pub(super) fn value(&self, operand: &Operand) -> Option<std::rc::Rc<str>> {
@@ -106,9 +113,19 @@ impl Machine<'_> {
         self.world.variables.get(name).map_or_else(|| self.scenario.value(name), Option::as_deref)
     }
 
+    /// Whether an action has stopped the context in this instant, before a link of its own had its turn.
+    fn was_just_stopped(&self, context: ElementId, now: RecordId) -> bool {
+        self.own_run(context).map(|run| &self.trace.runs[run as usize]).is_some_and(|run| {
+            run.natural.is_none() && run.end.is_some_and(|end| self.trace.stamp(end) == self.trace.stamp(now))
+        })
+    }
+
     pub(super) fn trigger(&mut self, index: u32, position: u32, mut cause: RecordId) {
         let (link, branch) = (&self.document.links[index as usize], self.branch);
         let trigger = &link.triggers[position as usize];
+        if self.was_just_stopped(link.context, cause) && !trigger.target.contains(&link.context) {
+            return;
+        }
         let is_or = trigger.latches && self.departs(Quirk::AndIsOr, link.tag);
         self.links.stirred[index as usize] = true;
         let memory = &mut self.links.memories[index as usize];
@@ -134,7 +151,7 @@ impl Machine<'_> {
         let guard = |guard: &Guard| Some(guard.comparison.holds(&self.value(&guard.left)?, &self.value(&guard.right)?));
         match link.cue.evaluate(&holds, &guard) {
             Some(true) => {}
-            Some(false) if !self.links.is_open => return,
+            Some(false) if !self.links.is_open || self.is_scripted() => return,
             _ => return self.offer(Chance::Link(index), cause),
         }
         let awaited: Box<[_]> = std::mem::take(&mut self.links.memories[index as usize].latched)

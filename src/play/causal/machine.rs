@@ -7,36 +7,33 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::state::{Chance, LOOP_TURNS, Live, Machine, Object, Phase, Step, Timer, World};
 use super::wiring::Links;
-use crate::base::{Span, Time};
+use crate::base::{Span, Time, limits};
 use crate::model::{Document, ElementId, Event, Scenario, Transition};
 use crate::play::trace::{Cause, Quirk, Record, RecordId, Separation, Trace};
-use crate::play::{Anchor, Fault, Playback, Stamp};
+use crate::play::{Anchor, Fault, Playback, Quirks, Stamp, Viewing, Watched};
 
 /// Playing stops after this many records, and ten more for each element.
 const RECORDS: usize = 1_000_000;
 
-pub(in crate::play) fn play(document: &Document, scenario: &Scenario, quirk: Option<Quirk>) -> Playback {
-    let mut machine = Machine::new(document, scenario, quirk);
-    let origin = machine.record(RecordId(0), Stamp::START, Cause::Unknown);
-    machine.start_document(origin);
-    machine.run();
-    let after_main = machine.world.clone();
-    loop {
-        while let Some((chance, cause, world)) = machine.chances.pop_front() {
-            (machine.world, machine.branch) = (world, machine.branch + 1);
-            machine.take_chance(chance, cause);
-            machine.run();
-        }
-        machine.offer_unfired_links();
-        machine.keep_chances(&after_main);
-        if machine.chances.is_empty() {
-            return machine.finish();
-        }
-    }
+pub(in crate::play) fn play(document: &Document, scenario: &Scenario, quirks: Quirks) -> Playback {
+    let mut machine = Machine::new(document, scenario, quirks, None);
+    machine.play_main();
+    machine.play_branches();
+    machine.finish()
+}
+
+pub(in crate::play) fn watch(document: &Document, scenario: &Scenario, viewing: &Viewing) -> Watched {
+    let mut machine = Machine::new(document, scenario, Quirks::None, Some(viewing));
+    machine.play_main();
+    let last = machine.trace.runs.last().map(|run| machine.trace.stamp(run.begin).offset);
+    let stopped = last.filter(|&last| machine.is_exhausted() && last < viewing.until);
+    machine.play_branches();
+    let misses = std::mem::take(&mut machine.misses);
+    Watched { playback: machine.finish(), misses, stopped }
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn new(document: &'a Document, scenario: &'a Scenario, quirk: Option<Quirk>) -> Self {
+    fn new(document: &'a Document, scenario: &'a Scenario, quirks: Quirks<'a>, viewing: Option<&'a Viewing>) -> Self {
         let (mut areas, mut ports) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::<_, Vec<_>>::default());
         for area in document.ids().filter(|&id| document[id].kind == crate::model::Kind::Area) {
             areas.entry(document.medium_of(area)).or_default().push(area);
@@ -47,7 +44,9 @@ impl<'a> Machine<'a> {
         Self {
             document,
             scenario,
-            quirk,
+            quirks,
+            viewing,
+            misses: Vec::new(),
             trace: Trace { fired: document.links.iter().map(|link| link.is_port).collect(), ..Trace::default() },
             faults: Vec::new(),
             cuts: FxHashMap::default(),
@@ -72,12 +71,60 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn play_main(&mut self) {
+        let origin = self.record(RecordId(0), Stamp::START, Cause::Unknown);
+        self.start_document(origin);
+        if let Some(viewing) = self.viewing {
+            for (index, (at, name)) in viewing.events.iter().enumerate() {
+                self.run_to(*at);
+                let miss = self.interact(name, *at).err();
+                self.misses.extend(miss.map(|miss| (index, miss)));
+            }
+            self.run_to(viewing.end);
+        }
+        self.run();
+    }
+
+    fn play_branches(&mut self) {
+        let after_main = self.world.clone();
+        loop {
+            while let Some((chance, cause, world)) = self.chances.pop_front() {
+                (self.world, self.branch) = (world, self.branch + 1);
+                self.take_chance(chance, cause);
+                self.run();
+            }
+            self.offer_unfired_links();
+            self.keep_chances(&after_main);
+            if self.chances.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Whether all that the viewer does is known.
+    pub(super) fn is_scripted(&self) -> bool {
+        self.viewing.is_some_and(|viewing| !viewing.events.is_empty())
+    }
+
+    /// Plays all that is due by this time, loops too.
+    fn run_to(&mut self, limit: Time) {
+        self.settle();
+        while let Some(&Reverse(Timer { at, .. })) = self.timers.peek().filter(|timer| timer.0.at <= limit)
+            && !self.is_exhausted()
+        {
+            self.fire_timers(at);
+            self.settle();
+        }
+    }
+
     /// Notes that Ginga would part ways here, and says whether to follow it.
     pub(super) fn departs(&mut self, quirk: Quirk, span: Span) -> bool {
-        if self.trace.departures.iter().all(|known| known.0 != quirk) {
-            self.trace.departures.push((quirk, span));
+        self.trace.departures.insert((quirk, span));
+        match self.quirks {
+            Quirks::None => false,
+
+            Quirks::At(departures) => departures.binary_search(&(quirk, span)).is_ok(),
         }
-        self.quirk == Some(quirk)
     }
 
     pub(super) fn object(&self, id: ElementId) -> Object {
@@ -120,13 +167,14 @@ impl<'a> Machine<'a> {
             is_end: matches!(step, Step::End(_)),
             record,
             step,
+            holds: false,
             owner: (owner, self.object(owner).generation),
         }
     }
 
-    pub(super) fn schedule(&mut self, record: RecordId, step: Step, owner: ElementId) {
-        self.urgent += usize::from(self.turns(record) < LOOP_TURNS);
-        self.timers.push(Reverse(self.timer(record, step, owner)));
+    pub(super) fn schedule(&mut self, timer: Timer) {
+        self.urgent += usize::from(self.turns(timer.record) < LOOP_TURNS);
+        self.timers.push(Reverse(timer));
     }
 
     pub(super) fn offer(&mut self, chance: Chance, cause: RecordId) {
@@ -140,7 +188,8 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn is_exhausted(&mut self) -> bool {
-        let is_exhausted = self.trace.records.len() > RECORDS + 10 * self.document.elements.len();
+        let most = if self.viewing.is_some() { limits::STEPS } else { RECORDS };
+        let is_exhausted = self.trace.records.len() > most + 10 * self.document.elements.len();
         let fault = Fault::Unfollowed(
             self.document[ElementId::ROOT].tag,
             "its links fire more often than the limit, so the rest is not followed",
@@ -209,8 +258,8 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn come_due(&mut self, timer: Timer) {
-        if matches!(timer.step, Step::Trigger(..) | Step::Act(_) | Step::Repeat(..) | Step::EndAssignment(_)) {
-            self.release(timer.owner.0, timer.record);
+        if timer.holds {
+            self.lose_member(timer.owner.0, timer.record);
         } else if let Some(live) = self.live(timer.owner.0)
             && let Ok(due) = live.marks.binary_search_by_key(&timer.record, |mark| mark.0)
         {
@@ -252,10 +301,10 @@ impl<'a> Machine<'a> {
             Chance::Event(id, event) => {
                 if let Event::Attribution(variable) = &event {
                     self.world.variables.insert_mut(variable.clone(), None);
+                } else {
+                    self.focus_on_selected(id, &event);
                 }
-                for transition in [Transition::Starts, Transition::Stops] {
-                    self.raise(id, &event, transition, origin, None);
-                }
+                self.raise_both(id, &event, origin);
             }
             Chance::BeginArea(id) => self.agenda.push((Step::BeginArea(id), origin)),
             Chance::End(id) if self.document[id].kind == crate::model::Kind::Area => {

@@ -18,9 +18,11 @@
 
 mod links;
 mod machine;
+mod media;
 mod objects;
 mod presences;
 mod state;
+mod viewer;
 mod wiring;
 
-pub(super) use self::machine::play;
+pub(super) use self::machine::{play, watch};

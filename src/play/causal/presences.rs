@@ -13,8 +13,16 @@ impl Machine<'_> {
         let stoppable = self.stoppable();
         for run in &self.trace.runs {
             let (presence, turns) = (&mut presences[run.element.index()], self.turns(run.begin));
-            let is_cut_off = run.end.is_none() && turns > 0;
-            if presence.intervals.len() >= limits::INTERVALS || (is_cut_off && !presence.intervals.is_empty()) {
+            let until = self
+                .viewing
+                .map(|viewing| viewing.until)
+                .filter(|_| self.trace.stamp(run.begin).anchor == Anchor::Start);
+            let is_cut_off = run.end.is_none() && turns > 0 && !presence.intervals.is_empty();
+            let is_left_out = match until {
+                Some(until) => self.trace.stamp(run.begin).offset >= until,
+                None => is_cut_off || presence.intervals.len() >= limits::INTERVALS,
+            };
+            if is_left_out {
                 presence.continues = true;
                 continue;
             }
@@ -33,8 +41,9 @@ impl Machine<'_> {
                 is_conditional: false,
                 cycle: None,
             });
-            presence.intervals.extend(self.intervals(run, end));
-            presence.continues |= turns + 1 >= LOOP_TURNS && self.trace.runs[0].end.is_none();
+            let is_listed = |interval: &Interval| until.is_none_or(|until| interval.begin.offset < until);
+            presence.intervals.extend(self.intervals(run, end).filter(is_listed));
+            presence.continues |= until.is_none() && turns + 1 >= LOOP_TURNS && self.trace.runs[0].end.is_none();
         }
         let skipped = self.scenario.skipped(document);
         for id in document.ids() {
@@ -45,7 +54,7 @@ impl Machine<'_> {
         for id in document.ids() {
             let parent = document[id].parent;
             let silence = match (document[id].kind, presences[parent.index()].intervals.is_empty()) {
-                _ if !presences[id.index()].intervals.is_empty() => None,
+                _ if !presences[id.index()].intervals.is_empty() || presences[id.index()].continues => None,
                 (Kind::Command, _) => Some(Silence::Skipped),
                 (Kind::Alias(original), _) if document[original].kind == Kind::Command => Some(Silence::Skipped),
                 _ if skipped[id.index()] => Some(Silence::Skipped),

@@ -9,7 +9,8 @@ use super::wiring::Links;
 use crate::base::Time;
 use crate::model::{Document, ElementId, Event, Scenario};
 use crate::play::playback::{Fate, Fault};
-use crate::play::trace::{Quirk, RecordId, Trace};
+use crate::play::trace::{Quirks, RecordId, Trace};
+use crate::play::viewing::{Miss, Viewing};
 
 /// An endless loop is followed for this many turns after the first.
 pub(super) const LOOP_TURNS: u32 = 4;
@@ -66,6 +67,8 @@ pub(super) struct Timer {
     pub is_end: bool,
     pub record: RecordId,
     pub step: Step,
+    /// It keeps its owner from ending.
+    pub holds: bool,
     /// It is void once this element's generation has moved on.
     pub owner: (ElementId, u32),
 }
@@ -97,7 +100,10 @@ pub(super) struct Live {
 pub(super) struct Machine<'a> {
     pub document: &'a Document,
     pub scenario: &'a Scenario,
-    pub quirk: Option<Quirk>,
+    pub quirks: Quirks<'a>,
+    pub viewing: Option<&'a Viewing>,
+    /// The viewer's events that had no effect, by their index.
+    pub misses: Vec<(usize, Miss)>,
     pub trace: Trace,
     pub faults: Vec<Fault>,
     pub cuts: FxHashMap<ElementId, Fate>,

@@ -1,8 +1,10 @@
 //! Which links listen to what, and what each remembers of its triggers.
 
+use std::mem::{Discriminant, discriminant};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Document, ElementId, Event, Kind, Transition};
+use crate::model::{Document, ElementId, Event, Kind, Transition, Verb};
 use crate::play::stamp::Anchor;
 use crate::play::trace::RecordId;
 
@@ -22,6 +24,8 @@ pub(super) struct Links<'a> {
     pub memories: Vec<Memory>,
     /// Interactions or scripts can make a guard come out otherwise.
     pub is_open: bool,
+    /// A switch or a guard reads variables.
+    has_choices: bool,
     /// Links that never stop firing, and so are left out.
     pub runaway: FxHashSet<u32>,
     /// Elements that an action tried to end or hold, whatever came of it; and the containers above them.
@@ -47,12 +51,15 @@ impl<'a> Links<'a> {
             .any(|trigger| matches!(trigger.event, Event::Selection(_)));
         let is_open =
             selects || document.elements.iter().any(|element| element.kind == Kind::Script || element.is_opaque);
+        let has_choices = document.links.iter().any(|link| link.cue.has_guard())
+            || document.elements.iter().any(|element| element.kind == Kind::Switch);
         let (memories, stirred) = (vec![Memory::default(); document.links.len()], vec![false; document.links.len()]);
         Self {
             document,
             listeners,
             memories,
             is_open,
+            has_choices,
             runaway: FxHashSet::default(),
             disturbed: FxHashSet::default(),
             stirred,
@@ -66,6 +73,28 @@ impl<'a> Links<'a> {
 
     pub fn hears(&self, id: ElementId, transition: Transition) -> bool {
         self.on(id).any(|(.., trigger)| trigger.event == Event::Presentation && trigger.transition == transition)
+    }
+
+    /// Of links that fire on one transition, the last that acts against an earlier one, or sets what that may read.
+    pub fn contested(&self, links: &[u32]) -> Option<u32> {
+        if links.len() < 2 {
+            return None;
+        }
+        let (document, mut later) = (self.document, None);
+        let mut verbs = FxHashMap::<ElementId, (u32, Discriminant<Verb>)>::default();
+        for &link in links {
+            for action in document.links[link as usize].actions.iter().map(|&action| &document.actions[action]) {
+                let verb = discriminant(&action.verb);
+                let mut clashes = matches!(action.verb, Verb::Set { .. }) && self.has_choices;
+                for &target in &action.target {
+                    let whole = if document[target].kind == Kind::Area { document.medium_of(target) } else { target };
+                    let first = *verbs.entry(whole).or_insert((link, verb));
+                    clashes |= first.0 != link && first.1 != verb;
+                }
+                later = later.max(clashes.then_some(link.max(links[1])));
+            }
+        }
+        later.filter(|&later| later != links[0])
     }
 
     pub fn anchor(&self, id: ElementId, event: &Event) -> Anchor {

@@ -89,7 +89,7 @@ impl Ends<'_> {
     pub fn interval(&self, begin: Instance, paused: Time, spent: Option<Moment>) -> Option<Local> {
         let (length, mut ending) = repeated(self.timing, self.simple, self.unknown());
         let mut end = length.map(|length| begin.at.plus(paused).then(length));
-        let (list, start, mut end_notice) = (&self.instances.list, begin.effect(), None);
+        let (list, start, mut end_notice) = (&self.instances.list, begin.effect().at_least_zero(), None);
         let next = list.partition_point(|end| {
             end.effect().sorting(&begin.at).is_lt() || (end.effect() == begin.at && spent == Some(begin.at))
         });

@@ -87,6 +87,7 @@ impl Evaluator<'_> {
         let own = match element.kind {
             Kind::Area | Kind::Effect => return None,
             Kind::Seq => return self.sequence_end(id),
+            _ if self.document.is_open_ended(id) && element.clip().end.is_none() => return None,
             kind if kind.is_container() => return self.parallel_end(id, None),
             _ => self.document.own_length(id).map_or(Moment::unknown(Anchor::End(id, 0), Time::ZERO), Moment::known),
         };

@@ -137,10 +137,7 @@ impl<'a> Stage<'a> {
             return;
         }
         let (own, rival) = (member.ends.timing.priority, self.playing.filter(|playing| playing.member != turn.member));
-        let answer = rival.map_or(Interrupt::Stop, |rival| {
-            let priority = self.members[rival.member].ends.timing.priority;
-            [priority.higher, priority.peers, priority.lower][(own.class.cmp(&priority.class) as isize + 1) as usize]
-        });
+        let answer = rival.map_or(Interrupt::Stop, |rival| self.members[rival.member].ends.timing.priority.answer(own));
         if matches!(answer, Interrupt::Never | Interrupt::Defer) {
             self.members[turn.member].blocked_by = rival.map(|rival| self.members[rival.member].ends.id);
         }

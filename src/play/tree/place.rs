@@ -305,7 +305,7 @@ impl<'a> Placer<'a> {
             .map(|end| end.plus(-stretch.local.padding))
             .filter(|&content| to.is_none_or(|(limit, _)| content.past(limit).is_none()));
         let shown_until = match (element.fill(), content_end) {
-            _ if element.kind == Kind::Audio || stretch.ends_in_pause || window.is_backwards => end,
+            _ if element.kind == Kind::Audio || (stretch.ends_in_pause && !is_cut) || window.is_backwards => end,
             (Fill::Remove, Some(content_end)) => {
                 Some(window.stamp(if begin.past(content_end).is_some() { begin } else { content_end }))
             }

@@ -126,6 +126,9 @@ impl Evaluator<'_> {
             heard = self.leave(container, heard, signal)?;
             frame = document.parent(container);
         }
+        if let Some(start) = frame.filter(|_| is_event).and_then(|frame| self.joined_at(frame)) {
+            heard.0 = heard.0.into_iter().filter_map(|heard| heard.raised_from(start, edge)).collect();
+        }
         let may_follow_begin = listener < source
             && !document[listener].timing().begins_on_event(Base::Element { id: source, edge, is_event });
         let instance = |heard: &Occurrence| {
@@ -151,6 +154,21 @@ impl Evaluator<'_> {
             instances = self.enter(container, instances, is_event)?;
         }
         Some(instances)
+    }
+
+    /// How far in a container really starts, if it or one around it has a begin that is past by then.
+    fn joined_at(&mut self, container: ElementId) -> Option<Moment> {
+        let document = self.document;
+        let looks_back =
+            |id: &ElementId| document[*id].timing().begin.iter().any(|begin| begin.value.offset < Time::ZERO);
+        let path: Vec<_> = std::iter::once(container).chain(document.ancestors(container)).collect();
+        let mut start = Moment::ZERO;
+        for &id in path[..=path.iter().rposition(looks_back)?].iter().rev() {
+            let [only] = self.starts(id).list[..] else { return None };
+            let is_plain = !document[id].timing().replays() && !document[id].timing().warps_time();
+            start = start.later(only.effect(), Anchor::Begin(id)).within(only.at).filter(|_| is_plain)?;
+        }
+        Some(start)
     }
 
     /// From a parent's time to that of a container in it. A time stays where it is, though the container is held up.

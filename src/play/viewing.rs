@@ -1,0 +1,110 @@
+//! What a viewer does and how long they watch, and what comes of that.
+
+use super::playback::{Playback, Presence};
+use super::stamp::Anchor;
+use crate::base::{Settings, Time};
+use crate::model::{Document, ElementId, ExternalKind};
+
+pub(crate) struct Viewing {
+    /// In order of time. If there are any, the viewer does nothing else.
+    pub events: Vec<(Time, String)>,
+    /// Intervals that begin before this are listed.
+    pub until: Time,
+    /// Playing goes on to here, to see those end.
+    pub end: Time,
+}
+
+/// Why an event has no effect.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Miss {
+    /// Nothing in the document waits for it.
+    Unknown,
+    /// It has to happen to this element, which is not there then.
+    Absent(ElementId),
+    /// This element waits for it, but not then.
+    Unheard(ElementId),
+}
+
+pub(crate) struct Watched {
+    pub playback: Playback,
+    /// By the index of the event.
+    pub misses: Vec<(usize, Miss)>,
+    /// Where the limit on steps ended the listing early.
+    pub stopped: Option<Time>,
+}
+
+impl Viewing {
+    /// `None` if the settings ask for none. `written` is how the document plays with no viewer.
+    pub fn of(settings: &Settings, written: &Playback) -> Option<Self> {
+        let mut events = settings.events.clone();
+        events.sort_by_key(|event| event.0);
+        let last = events.last().map(|event| event.0);
+        settings.until.or(last)?;
+        // Whatever an event starts can play twice through in this time.
+        let intervals = written.presences.iter().flat_map(|presence| &presence.intervals);
+        let reach = intervals
+            .map(|interval| interval.end.unwrap_or(interval.begin).offset)
+            .filter(|&reach| reach < Time::SATURATED)
+            .max();
+        let reach = reach.unwrap_or_default().max(Time::SECOND).times(2);
+        let loops = written.presences.iter().any(|presence| presence.continues);
+        let until = settings.until.or(last.filter(|_| loops).map(|last| last + reach)).unwrap_or(Time::SATURATED);
+        Some(Self { events, until, end: until.max(last.unwrap_or_default()) + reach })
+    }
+
+    pub(super) fn gives(&self, name: &str) -> bool {
+        self.events.iter().any(|event| event.1 == name)
+    }
+
+    /// Adds to what was `shown` the written intervals whose times the viewing does not settle. `is_open` says which elements
+    /// it left waiting for something unknown.
+    pub(super) fn keep_anchored(
+        &self,
+        document: &Document,
+        written: &Playback,
+        is_open: &[bool],
+        shown: &mut [Presence],
+    ) {
+        let mut is_open = is_open.to_vec();
+        for id in document.ids() {
+            let stays = |anchor: Anchor| match anchor {
+                Anchor::Start => false,
+                _ if self.events.is_empty() => true,
+                Anchor::External(index) => {
+                    let external = &document.externals[index as usize];
+                    external.kind == ExternalKind::WallClock && !self.gives(&external.name)
+                }
+                Anchor::Begin(of) | Anchor::End(of, _) => {
+                    is_open[of.index()] || (of == id && is_open[document[id].parent.index()])
+                }
+                Anchor::Link(..) => false,
+            };
+            let (presence, as_written) = (&mut shown[id.index()], &written[id]);
+            let count = presence.intervals.len();
+            presence
+                .intervals
+                .extend(as_written.intervals.iter().filter(|interval| stays(interval.begin.anchor)).copied());
+            let is_anchored = presence.intervals.len() > count;
+            // With no events, the written playback is right that an end is unknown.
+            for unknown in
+                as_written.intervals.iter().filter(|interval| interval.length().is_none() && interval.end.is_some())
+            {
+                let same = presence.intervals[..count].iter_mut().find(|interval| interval.begin == unknown.begin);
+                if let Some(same) = same.filter(|_| self.events.is_empty()) {
+                    *same = *unknown;
+                }
+            }
+            let is_held_up = count > 0
+                && document.ancestors(id).any(|above| is_open[above.index()] && document[above].timing().replays());
+            presence.continues |= as_written.continues && (is_anchored || is_held_up);
+            if presence.intervals.is_empty() && !presence.continues {
+                presence.fate.clone_from(&as_written.fate);
+            }
+            for above in std::iter::once(id).chain(document.ancestors(id)).filter(|_| is_anchored) {
+                if std::mem::replace(&mut is_open[above.index()], true) && above != id {
+                    break;
+                }
+            }
+        }
+    }
+}
