@@ -14,7 +14,7 @@ mod tree;
 mod viewing;
 
 pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Lap, Limit, Plan, Playback, Presence, Silence, Unroll};
-pub(crate) use self::played::{Played, play};
+pub(crate) use self::played::{Played, play, watch};
 pub(crate) use self::scenarios::other_scenarios;
 pub(crate) use self::stamp::{Anchor, Stamp};
 pub(crate) use self::telling::{Telling, telling};

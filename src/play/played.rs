@@ -2,6 +2,7 @@
 
 use super::playback::{Playback, Unroll};
 use super::trace::Quirks;
+use super::viewing::{Viewing, Watched};
 use super::{causal, tree};
 use crate::model::{Document, Scenario, Structure};
 
@@ -31,4 +32,10 @@ pub(crate) fn play_with_quirks(document: &Document, scenario: &Scenario, quirks:
     causal::play(document, scenario, quirks)
 }
 
-
+/// Plays a document for a viewer. `written` is how it plays with none.
+pub(crate) fn watch(Played { document, scenario, .. }: &Played, written: &Playback, viewing: &Viewing) -> Watched {
+    match document.nature.structure {
+        Structure::Tree => tree::show(document, scenario, written, viewing),
+        Structure::Links => causal::watch(document, scenario, viewing),
+    }
+}

@@ -20,6 +20,7 @@ mod evaluate;
 mod excl;
 mod instance;
 mod lists;
+mod live;
 mod moment;
 mod place;
 mod syncbase;
@@ -27,6 +28,7 @@ mod turns;
 
 use self::evaluate::Evaluator;
 use self::instance::Instance;
+pub(super) use self::live::show;
 use super::{Playback, Unroll};
 use crate::base::Time;
 use crate::model::{Base, Document, ElementId, Scenario, Trigger, Written};

@@ -1,0 +1,125 @@
+//! Running a showing from its start to its end, as often as it takes.
+
+use std::cmp::Reverse;
+
+use super::cast::{Cast, Due, Phase, Step};
+use super::warped;
+use super::wires::Wires;
+use crate::base::{Time, limits};
+use crate::model::{Base, Document, Edge, ElementId, ExternalKind, Scenario};
+use crate::play::tree::evaluate::Evaluator;
+use crate::play::{Anchor, Fault, Miss, Playback, Presence, Stamp, Viewing, Watched};
+
+/// A document is shown so often at most for the times that are needed ahead to settle.
+const SHOWINGS: usize = 24;
+
+/// `written` is how the document plays with no viewer.
+pub(in crate::play) fn show(
+    document: &Document,
+    scenario: &Scenario,
+    written: &Playback,
+    viewing: &Viewing,
+) -> Watched {
+    let evaluator = Evaluator::run(document, scenario);
+    let (mut wires, mut showings) = (Wires::new(document), 0);
+    loop {
+        let mut cast = Cast::new(&evaluator, wires, viewing.until);
+        let (misses, stopped) = cast.run(viewing);
+        let misled = cast.wires.rewind(stopped.unwrap_or(viewing.until));
+        showings += 1;
+        if misled.is_none() || showings == SHOWINGS {
+            let unsettled = "its times depend on each other and do not settle within the limit, so they may be wrong";
+            let faults = misled.map(|id| Fault::Unfollowed(document[id].tag, unsettled)).into_iter().collect();
+            let is_open = cast.open_elements(viewing);
+            let presences = cast.conclude(&is_open, written, viewing);
+            return Watched { playback: Playback { presences, faults, trace: None }, misses, stopped };
+        }
+        wires = cast.wires;
+    }
+}
+
+impl Cast<'_> {
+    /// Gives the events that had no effect, and the time at which the limit on steps was reached, if it was.
+    fn run(&mut self, viewing: &Viewing) -> (Vec<(usize, Miss)>, Option<Time>) {
+        self.replan(ElementId::ROOT, Time::ZERO);
+        let (mut events, mut misses) = (viewing.events.iter().enumerate().peekable(), Vec::new());
+        let mut steps = limits::STEPS + 8 * self.actors.len();
+        loop {
+            let next = self.agenda.peek().map(|due| due.0.at).filter(|&at| at <= viewing.end);
+            if let Some((index, (at, name))) = events.next_if(|(_, (at, _))| next.is_none_or(|next| next > *at)) {
+                misses.extend(self.interact(name, *at).err().map(|miss| (index, miss)));
+            } else if next.is_none() || steps == 0 {
+                return (misses, next.filter(|&stopped| stopped < viewing.until));
+            } else if let Some(Reverse(due)) = self.agenda.pop() {
+                steps -= 1;
+                self.step(due);
+            }
+        }
+    }
+
+    /// Does all that was due before now.
+    pub fn catch_up(&mut self, now: Time) {
+        while let Some(&Reverse(due)) = self.agenda.peek().filter(|due| due.0.at < now) {
+            self.agenda.pop();
+            self.step(due);
+        }
+    }
+
+    fn step(&mut self, Due { at, step, id, plan, .. }: Due) {
+        match step {
+            Step::Close | Step::GiveUp => self.close(id, at, step == Step::GiveUp),
+            Step::Announce if self.is_playing(id) && self[id].part.run.started == at => self.raise(id, Edge::Begin, at),
+            _ if plan != self[id].plan => {}
+            Step::End => self.finish(id, at),
+            Step::TurnEnd => self.end_turn(id, at),
+            Step::Begin => {
+                if let Some(cue) = self.next_begin(id) {
+                    self.arrive(id, cue);
+                }
+            }
+            Step::Announce => {}
+        }
+    }
+
+    /// For each element, whether it is or holds something whose end was waited for and cannot be known.
+    fn open_elements(&self, viewing: &Viewing) -> Vec<bool> {
+        let document = self.document;
+        let is_unknown = |base: Base| matches!(base, Base::External(index) if document.externals[index as usize].kind == ExternalKind::WallClock && !viewing.gives(&document.externals[index as usize].name));
+        document.holds(|id| {
+            let (element, simple) = (&document[id], self.written.slots[id.index()].simple);
+            let has_unknown_length =
+                !element.waits_for_children() && simple.is_some_and(|simple| simple.time().is_none());
+            let has_unknown_end = element.timing().end.iter().any(|end| is_unknown(end.value.base));
+            self[id].part.phase == Phase::Undecided || (self.is_playing(id) && (has_unknown_length || has_unknown_end))
+        })
+    }
+
+    /// The end of an interval that was still running when the showing stopped, if that is known.
+    fn coming_end(&self, id: ElementId) -> Option<Time> {
+        let (part, clock) = (&self[id].part, self.outer(id));
+        self.deadline(id, &part.run, part.phase != Phase::Active).map(|end| clock.reaches(end))
+    }
+
+    fn conclude(mut self, is_open: &[bool], written: &Playback, viewing: &Viewing) -> Vec<Presence> {
+        let document = self.document;
+        let mut ends = vec![None; self.actors.len()];
+        for id in document.ids().filter(|&id| self.is_playing(id)).collect::<Vec<_>>() {
+            ends[id.index()] = self.coming_end(id).into_iter().chain(ends[document[id].parent.index()]).min();
+            let unknown = is_open[id.index()].then_some(Stamp::at(Anchor::End(id, 0)));
+            let end = ends[id.index()].map(|end| Stamp::START.plus(end)).or(unknown);
+            let is_listing = self[id].is_listing;
+            if let Some(last) = self.presences[id.index()].intervals.last_mut().filter(|_| is_listing) {
+                (last.end, last.shown_until) = (end, end);
+            }
+        }
+        let mut after = 0;
+        for id in document.ids().filter(|&id| document[id].bends_time()) {
+            if id.0 >= after {
+                after = document[id].after;
+                warped::fill_in(document, id, &written.presences, &mut self.presences);
+            }
+        }
+        viewing.keep_anchored(document, written, is_open, &mut self.presences);
+        self.presences
+    }
+}

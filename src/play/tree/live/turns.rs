@@ -1,0 +1,122 @@
+//! The turns of an element's content: starting its children, and seeing when they are done.
+
+use super::cast::{Cast, Part, Phase, Progress, Step};
+use super::clock::Clock;
+use super::wires::indices;
+use crate::base::{Ratio, Time, with_stack};
+use crate::model::{Base, Count, Edge, ElementId, EndSync, Fill, Kind};
+
+impl Cast<'_> {
+    pub fn begin_turn(&mut self, id: ElementId, clock: Clock) {
+        let (now, is_sequence) = (clock.origin, self.document[id].kind == Kind::Seq);
+        let current = self.children(id).next().filter(|_| is_sequence);
+        (self[id].clock, self[id].progress) = (clock, Progress { current, ..Progress::default() });
+        for wire in indices(&self.wires.by_scope, id) {
+            let wire = &mut self.wires.all[wire];
+            // The root has no turn around it, so what it did itself stays.
+            if !matches!(wire.trigger.base, Base::Element { id: source, .. } if source == id) {
+                wire.heard.clear();
+            }
+        }
+        for child in self.children(id) {
+            self.cut(child, now);
+            self.leave_the_view(child, now);
+            self[child].part = Part::default();
+            self.forget_begins(child);
+        }
+        for child in self.children(id).take(if is_sequence { 1 } else { usize::MAX }) {
+            self.replan(child, now);
+        }
+        self.expect(id, Step::Close, now);
+        self.foresee_last_turn(id, None);
+    }
+
+    /// A count such as 2.5 ends within its last turn, which is taken to be as long as the one before.
+    fn foresee_last_turn(&mut self, id: ElementId, before: Option<Time>) {
+        let (run, count) = (self[id].part.run, self.document[id].timing().repeat_count.map(|count| count.value));
+        let Some(Count::Times(count)) = count.filter(|_| self.known_turn(id).is_none()) else { return };
+        let length = before.or_else(|| self.written.slots[id.index()].simple?.time().filter(|_| run.turn == 0));
+        if let Some(length) = length.filter(|_| count.value() < f64::from(run.turn + 1)) {
+            let rest = length.scaled(count) - length.scaled(Ratio::new(run.turn.into(), 1));
+            self.limit_content(id, self[id].clock.origin + rest);
+        }
+    }
+
+    /// The content and its repeats are over at this time, if not before.
+    fn limit_content(&mut self, id: ElementId, end: Time) {
+        let run = self[id].part.run;
+        let length = self.outer(id).local(end) - run.begin.at - run.paused;
+        self[id].part.run.content = Some(run.content.map_or(length, |content| content.min(length)));
+    }
+
+    /// Ends one turn of the content, and begins the next if there is one.
+    pub fn end_turn(&mut self, id: ElementId, now: Time) {
+        let (timing, run, length) = (self.document[id].timing(), self[id].part.run, self[id].clock.local(now));
+        let is_counted_out = match timing.repeat_count.map(|count| count.value) {
+            Some(Count::Times(count)) => count.value() <= f64::from(run.turn + 1),
+            _ => !timing.repeats(),
+        };
+        let is_spent =
+            run.content.is_some_and(|content| self.outer(id).local(now) >= run.begin.at + run.paused + content);
+        if is_counted_out || is_spent || length <= Time::ZERO {
+            self.limit_content(id, now);
+            self.cut_content(id, now);
+            if self.document[id].fill() == Fill::Remove {
+                self.leave_the_view(id, now);
+            }
+        } else {
+            self[id].part.run.turn += 1;
+            self.cut_content(id, now);
+            self.begin_turn(id, Clock::starting(now, now.max(run.started), run.begin.known));
+            self.foresee_last_turn(id, Some(length));
+            if now >= run.started {
+                self.raise(id, Edge::Repeat(Some(run.turn + 1)), now);
+            }
+        }
+        self.replan(id, now);
+    }
+
+    /// Ends the turn of an element that lasts as long as its children, if they are done.
+    pub fn close(&mut self, id: ElementId, now: Time, gives_up: bool) {
+        let (element, actor) = (&self.document[id], &self[id]);
+        let is_led = element.waits_for_children() && element.lasts_as_its_content() && !element.bends_time();
+        if !is_led || !actor.clock.is_running || actor.clock.is_held() || actor.part.phase != Phase::Active {
+            return;
+        }
+        let (end_sync, progress) = (self.end_sync(id), &actor.progress);
+        // A medium counts as one more of its own children.
+        let medium = (!element.kind.is_container()).then(|| self.document.own_length(id).unwrap_or(Time::SATURATED));
+        let medium_end = medium.map(|length| actor.clock.reaches(length));
+        let awaited = || self.children(id).filter(|&child| self.document.is_awaited(child, end_sync));
+        let due = match end_sync {
+            _ if element.kind == Kind::Seq => progress.current.is_none().then_some(now),
+            EndSync::First | EndSync::Child(_) if progress.is_released => Some(now),
+            EndSync::First | EndSync::Child(_) if awaited().next().is_some() => {
+                medium_end.filter(|_| end_sync == EndSync::First)
+            }
+            _ if progress.busy > 0 => None,
+            EndSync::All if !awaited().all(|child| self[child].part.ended.is_some()) => None,
+            _ => match self.waits_until(id, now).filter(|&until| until > now || (until == now && !gives_up)) {
+                Some(until) => return self.expect(id, Step::GiveUp, until),
+                None => Some(now).max(medium_end),
+            },
+        };
+        match due.map(|due| due.max(actor.clock.origin)) {
+            Some(due) if due <= now => self.end_turn(id, now),
+            Some(due) => self.expect(id, Step::Close, due),
+            None => {}
+        }
+    }
+
+    pub fn cut_content(&mut self, id: ElementId, now: Time) {
+        if std::mem::take(&mut self[id].clock.is_running) {
+            // A signal starts an element whatever holds it, and so that does not end it either.
+            for child in self.children(id).filter(|&child| !self.is_stray(child)).collect::<Vec<_>>() {
+                with_stack(|| self.cut(child, now));
+                if self.document[child].kind == Kind::Audio {
+                    self.leave_the_view(child, now);
+                }
+            }
+        }
+    }
+}
