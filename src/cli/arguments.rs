@@ -108,6 +108,12 @@ pub(super) struct Timeline {
     /// Show the timing after fitting
     #[arg(long)]
     pub resolved: bool,
+    /// What the viewer does, and when: 47s=RED, 3s=button.activateEvent
+    #[arg(long, value_name = "TIME=EVENT", value_parser = event)]
+    pub event: Vec<(Time, String)>,
+    /// Unroll loops, and list every interval that begins before this time
+    #[arg(long, value_name = "TIME", value_parser = above_zero)]
+    pub until: Option<Time>,
     /// How to show it
     #[arg(long, value_enum, default_value_t)]
     pub format: TimelineFormat,
@@ -219,7 +225,7 @@ pub(super) struct Shared {
     #[arg(long, value_name = "SELECTOR")]
     keep: Vec<String>,
     /// Changed values land on multiples of this
-    #[arg(long, value_name = "TIME", default_value = "1ms", value_parser = grid)]
+    #[arg(long, value_name = "TIME", default_value = "1ms", value_parser = above_zero)]
     grid: Time,
     /// Changed values land on whole frames
     #[arg(long, value_name = "RATE", value_parser = syntax::frame_grid, conflicts_with = "grid")]
@@ -244,9 +250,9 @@ fn codes() -> impl TypedValueParser<Value = Code> {
     PossibleValuesParser::new(Code::ALL.iter().map(|code| code.name())).try_map(|name| name.parse::<Code>())
 }
 
-fn grid(text: &str) -> Result<Time, InvalidValue> {
+fn above_zero(text: &str) -> Result<Time, InvalidValue> {
     Some(syntax::typed_time(text)?)
-        .filter(|&grid| grid > Time::ZERO)
+        .filter(|&time| time > Time::ZERO)
         .ok_or_else(|| InvalidValue::expected("a time above zero", text))
 }
 
@@ -265,6 +271,12 @@ fn media_duration(text: &str) -> Result<(String, Time), InvalidValue> {
     let (src, time) =
         text.rsplit_once('=').ok_or_else(|| InvalidValue::expected("something like `talk.mp3=42.5s`", text))?;
     Ok((src.into(), syntax::typed_time(time)?))
+}
+
+fn event(text: &str) -> Result<(Time, String), InvalidValue> {
+    let parts = text.split_once('=').filter(|(_, name)| !name.trim().is_empty());
+    let (time, name) = parts.ok_or_else(|| InvalidValue::expected("something like `47s=RED`", text))?;
+    Ok((syntax::typed_time(time)?, name.trim().into()))
 }
 
 fn folder(text: &str) -> Result<PathBuf, InvalidValue> {

@@ -4,7 +4,7 @@ use super::guard::Files;
 use super::outcome::{Failure, Outcome};
 use super::output::print;
 use super::progress::Progress;
-use super::terminal::{has_colour, tell};
+use super::terminal::{columns, has_colour, tell};
 use super::{arguments, guard, inputs, output};
 use crate::base::Code;
 use crate::compiler::View;
@@ -12,6 +12,7 @@ use crate::report::{Format, TimelineFormat};
 
 pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failure> {
     let (input, mut settings) = (inputs::find_one(&arguments.path)?, arguments.shared.settings());
+    (settings.events, settings.until) = (arguments.event.clone(), arguments.until);
     let view = match (arguments.resolved, arguments.format) {
         (_, TimelineFormat::Html) => View::Both,
         (true, _) => View::Resolved,
@@ -22,11 +23,12 @@ pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failu
     drop(progress);
     let results = [("-o", &arguments.output), ("--report", &arguments.shared.solver.report)];
     guard::check_side_results(&results, &Files::of(timeline.errors().files()), &[])?;
-    let chapters = timeline.render_chapters().filter(|_| arguments.format == TimelineFormat::Table && !arguments.all);
-    output::save(
-        arguments.output.as_deref().unwrap_or("-".as_ref()),
-        chapters.unwrap_or_else(|| timeline.render(arguments.format)),
-    )?;
+    let text = match arguments.format {
+        TimelineFormat::Table => (timeline.render_chapters().filter(|_| !arguments.all))
+            .unwrap_or_else(|| timeline.render_table(columns().filter(|_| arguments.output.is_none()))),
+        format => timeline.render(format),
+    };
+    output::save(arguments.output.as_deref().unwrap_or("-".as_ref()), text)?;
     if let Some(path) = &arguments.shared.solver.report {
         output::save(path, timeline.summary().to_json())?;
     }

@@ -5,14 +5,15 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::error::Error;
+use super::shown::Shown;
 use super::steps::{self, Fitted};
 use crate::analysis::Analysis;
 use crate::base::Code;
+use crate::fit;
 use crate::fit::graph::{self, Purpose};
 use crate::parse::Loader;
-use crate::play::{Played, Unroll};
+use crate::play::Played;
 use crate::report::{Part, Report, Summary, Timeline};
-use crate::{fit, play};
 
 /// Which timing a timeline shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,19 +32,26 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
     if !analysis.is_well_formed() {
         return Err(Error::rejection(loader, analysis.findings));
     }
+    let is_watched = loader.settings.until.is_some() || !loader.settings.events.is_empty();
+    if is_watched && !analysis.notation.collection_files().is_empty() {
+        let path = path.display();
+        return Err(Error::Usage(format!(
+            "{path} is a book, which plays straight through; `--event` and `--until` take one of its files"
+        )));
+    }
     let fitted = fitted(loader, path, &analysis, view)?;
-    let unrolled = |played: &Played| play::play(&played.document, &played.scenario, Unroll::Finite);
-    let result = fitted.as_ref().map(|fitted| unrolled(&fitted.analysis.documents[0]));
-    let written: Vec<_> = analysis.documents.iter().map(unrolled).collect();
+    let result = fitted.as_ref().map(|fitted| Shown::of(loader, &fitted.analysis.documents[0]));
+    let written: Vec<_> = analysis.documents.iter().map(|played| Shown::of(loader, played)).collect();
     let ranges = |Played { document, playback, .. }: &Played| {
         graph::lower(document, playback, Purpose::Fit(fit::first_way(document)), loader.settings.grid).ranges()
     };
     let part = |(played, written)| {
-        let played: &Played = played;
+        let (played, written): (&Played, &Shown) = (played, written);
         Part {
             document: &played.document,
-            playback: result.as_ref().unwrap_or(written),
-            written: (result.is_some() && view == View::Both).then_some(written),
+            playback: &result.as_ref().unwrap_or(written).playback,
+            viewing: written.viewing.as_ref(),
+            written: (result.is_some() && view == View::Both).then_some(&written.playback),
             ranges: if view == View::Both { ranges(played) } else { FxHashMap::default() },
         }
     };
@@ -52,8 +60,14 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
         Some(fitted) => (&fitted.analysis.findings, fitted.summary.clone()),
         None => (&analysis.findings, Summary::UNCHANGED),
     };
-    let misread = findings.iter().filter(|finding| matches!(finding.code, Code::InvalidTime | Code::InvalidAnnotation));
-    let errors = Report::new(loader, misread.cloned().collect(), Vec::new());
+    // What follows a length that is not known has no time to meet an event at.
+    let matters = |code| {
+        matches!(code, Code::InvalidTime | Code::InvalidAnnotation) || (is_watched && code == Code::UnknownDuration)
+    };
+    let misread = findings.iter().filter(|finding| matters(finding.code)).cloned();
+    let remarks =
+        result.iter().chain(&written).take(1).flat_map(|shown| shown.remarks(&analysis.documents[0].document));
+    let errors = Report::new(loader, misread.chain(remarks).collect(), Vec::new());
     Ok(Timeline::new(path, &*analysis.notation, &parts, findings, errors, summary))
 }
 

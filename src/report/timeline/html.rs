@@ -48,7 +48,7 @@ fn row(track: &Track) -> Row<'_> {
         depth: track.depth,
         place: format!("{}:{}", track.path().file_name().unwrap_or_default().display(), track.line),
         source: track.source.text[start..end].trim().into(),
-        times: table::times(track, Time::readable),
+        times: table::times(track, Time::readable, table::LISTED_INTERVALS),
         bars: &track.bars,
         written: track.written.as_deref().filter(|written| *written != track.bars),
         range: track.range.map(|(min, max)| (min.seconds(), max.map(|max| max.seconds()))),

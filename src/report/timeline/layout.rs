@@ -6,8 +6,9 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::windows;
 use crate::base::with_stack;
-use crate::model::{Document, ElementId};
+use crate::model::{Document, ElementId, Event, Transition};
 use crate::play::{Anchor, Fate, Playback, Stamp};
 
 /// One interval, in seconds along the axis.
@@ -71,8 +72,24 @@ impl<'a> Layout<'a> {
         self.playback[id].intervals.first().map_or(self.anchors[&Anchor::Start], |first| self.at(first.begin, id))
     }
 
+    /// A little after `host` appears, and well before it goes.
+    fn within_window(&mut self, host: ElementId, user: ElementId) -> f64 {
+        let parent = self.document[user].parent;
+        let listening = if self.document.has_links() { f64::MIN } else { self.begin_of(parent) };
+        let begin = self.begin_of(host).max(listening);
+        let until = self.playback[host]
+            .intervals
+            .first()
+            .and_then(|first| first.shown_until.filter(|until| until.anchor == first.begin.anchor));
+        let room = until.map_or(f64::MAX, |until| (self.at(until, host) - begin).max(0.0));
+        begin + 0.2 * self.unknown.min(room)
+    }
+
     fn earliest(&mut self, anchor: Anchor, user: ElementId) -> f64 {
         let (document, playback) = (self.document, self.playback);
+        if let Some(host) = windows::host(document, anchor) {
+            return self.within_window(host, user);
+        }
         match anchor {
             Anchor::End(id, earlier) => {
                 let within = document.subtree(id).flat_map(|inner| {
@@ -94,8 +111,15 @@ impl<'a> Layout<'a> {
                 last + self.unknown * (room + f64::from(earlier))
             }
             Anchor::Link(link, _) => {
-                let source = document.links[link as usize].triggers.first().and_then(|trigger| trigger.target.first());
-                self.begin_of(source.copied().unwrap_or(ElementId::ROOT)) + 0.2 * self.unknown
+                let trigger = document.links[link as usize].triggers.first();
+                let source = trigger.and_then(|trigger| trigger.target.first()).copied().unwrap_or(ElementId::ROOT);
+                let awaits_end = trigger.is_some_and(|trigger| {
+                    trigger.event == Event::Presentation && trigger.transition == Transition::Stops
+                });
+                match playback[source].intervals.first().and_then(|first| first.end).filter(|_| awaits_end) {
+                    Some(end) => self.at(end, source),
+                    None => self.within_window(source, user),
+                }
             }
             _ => {
                 let (parent, is_in_turn) =

@@ -6,6 +6,7 @@ mod layout;
 mod svg;
 mod table;
 mod tracks;
+mod windows;
 
 pub(crate) use self::tracks::Part;
 pub use self::tracks::{Extent, Interval, Timeline, Track};
@@ -31,10 +32,15 @@ impl Timeline {
         self.is_collection.then(|| table::render_chapters(self))
     }
 
+    /// The table for a terminal of so many columns.
+    pub(crate) fn render_table(&self, columns: Option<usize>) -> String {
+        table::render(self, columns.unwrap_or(table::WIDTH))
+    }
+
     /// The timeline as text.
     pub fn render(&self, format: TimelineFormat) -> String {
         match format {
-            TimelineFormat::Table => table::render(self),
+            TimelineFormat::Table => table::render(self, table::WIDTH),
             TimelineFormat::Json => json::render(self),
             TimelineFormat::Html => html::render(self),
             TimelineFormat::Svg => svg::render(self),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::layout::Bar;
-use super::{Timeline, Track};
+use super::{Timeline, Track, table};
 use crate::base::{Severity, Time};
 use crate::model::Kind;
 use crate::parse::xml::escape;
@@ -100,7 +100,12 @@ impl Canvas {
         let _ = write!(
             self.svg,
             "<g><title>{}</title>",
-            text(&format!("{} {}: {}", track.tag, track.name(), super::table::times(track, Time::readable)))
+            text(&format!(
+                "{} {}: {}",
+                track.tag,
+                track.name(),
+                super::table::times(track, Time::readable, table::LISTED_INTERVALS)
+            ))
         );
         let (indent, room) = (12.0 + 12.0 * track.depth.min(8) as f64, NAME_LENGTH - 2 * track.depth.min(8));
         let name: String = track.name().chars().take(room.saturating_sub(track.tag.len())).collect();
@@ -114,7 +119,7 @@ impl Canvas {
             self.bar(track, index, bar, top);
         }
         if track.bars.is_empty() {
-            self.mark("tag", LABELS + 4.0, top + 16.0, if track.is_skipped { "not chosen" } else { "never plays" });
+            self.mark("tag", LABELS + 4.0, top + 16.0, track.absence);
         } else if track.repeats || track.bars.iter().any(|bar| bar.end.is_none()) {
             self.mark("tag", LABELS + CHART + 4.0, top + 16.0, if track.repeats { "↻" } else { "→" });
         }

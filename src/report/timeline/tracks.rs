@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::layout::{Bar, Layout};
+use super::windows;
 use crate::base::{Code, Finding, Source, Span, Time};
 use crate::dialect::{Dialect, Notation};
 use crate::model::{Document, ElementId, Kind};
@@ -77,7 +78,8 @@ pub struct Track {
     pub(super) source: Arc<Source>,
     pub(super) span: Span,
     pub(super) kind: Kind,
-    pub(super) is_skipped: bool,
+    /// What to say if it has no intervals.
+    pub(super) absence: &'static str,
     pub(super) bars: Vec<Bar>,
     /// Its bars as written, if they are shown beside the fitted ones.
     pub(super) written: Option<Vec<Bar>>,
@@ -104,6 +106,7 @@ pub(crate) struct Part<'a> {
     pub document: &'a Document,
     pub playback: &'a play::Playback,
     pub written: Option<&'a play::Playback>,
+    pub viewing: Option<&'a play::Viewing>,
     pub ranges: FxHashMap<ElementId, (Time, Option<Time>)>,
 }
 
@@ -114,6 +117,10 @@ pub struct Timeline {
     /// Its parts are the chapters of a book.
     pub(super) is_collection: bool,
     pub(super) duration: Extent,
+    /// Every interval that it has was asked for.
+    pub(super) is_unrolled: bool,
+    /// When each interaction can come, in words.
+    pub(super) windows: Vec<String>,
     pub(super) tracks: Vec<Track>,
     /// How far the drawing reaches, in seconds.
     pub(super) width: f64,
@@ -137,6 +144,8 @@ impl Timeline {
             dialect: notation.dialect(),
             is_collection: !notation.collection_files().is_empty(),
             duration: Extent::At(Time::ZERO),
+            is_unrolled: parts.iter().any(|part| part.viewing.is_some()),
+            windows: Vec::new(),
             tracks: Vec::new(),
             width: 0.0,
             errors,
@@ -176,7 +185,7 @@ impl Timeline {
 
     fn add(
         &mut self,
-        Part { document, playback, written, ranges }: &Part,
+        Part { document, playback, written, viewing, ranges }: &Part,
         (start_anchor, start): &(Option<String>, Time),
     ) {
         let interval = |interval: &play::Interval| {
@@ -205,13 +214,24 @@ impl Timeline {
                 source: document.source_of(element.tag).clone(),
                 span: element.tag,
                 kind: element.kind,
-                is_skipped: track.silence() == Some(play::Silence::Skipped),
+                absence: match track.silence() {
+                    _ if track.continues => "plays later",
+                    Some(play::Silence::Skipped)
+                        if document[document.original(id)].kind == Kind::Command && document.has_links() =>
+                    {
+                        "holds the settings"
+                    }
+                    Some(play::Silence::Skipped) => "not chosen",
+                    _ if viewing.is_some_and(|viewing| !viewing.events.is_empty()) => "not in this scenario",
+                    _ => "never plays",
+                },
                 bars: layout.bars(id),
                 written: written.as_mut().map(|written| written.bars(id)),
                 range: ranges.get(&id).copied(),
                 findings: Vec::new(),
             });
         }
+        self.windows.extend(windows::describe(document, playback));
         self.width = layout.reach().max(written.map_or(0.0, |written| written.reach()));
     }
 
@@ -235,7 +255,8 @@ impl Timeline {
         self.tracks.iter().find(|track| track.id.as_deref() == Some(id))
     }
 
-    /// The values that could not be read, and that the timeline therefore ignores as a player would.
+    /// The values that could not be read, and that the timeline therefore ignores as a player would. For a scenario, also
+    /// the events that had no effect and the lengths that it lacked.
     pub fn errors(&self) -> &Report {
         &self.errors
     }
