@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::base::{Code, Time};
+use crate::base::{Code, Ratio, Time};
 use crate::tension::{self, Cost};
 
 /// A player whose departures from the standard are known.
@@ -42,6 +42,8 @@ pub struct Settings {
     pub solver: tension::Options,
     /// Changed values become multiples of this wherever the constraints leave a choice.
     pub grid: Time,
+    /// So many frames in so many seconds, for times that are counted in frames where no file gives the rate.
+    pub fps: Option<(u64, u64)>,
     /// The least and greatest length of the whole document, or of one cycle of its outermost loop.
     pub duration: Option<(Time, Time)>,
     /// Selectors, each with the length that its elements must have: `60s`, `55s..60s` or `125%`. An empty selector
@@ -78,12 +80,22 @@ pub struct Settings {
     pub on_book_progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
 }
 
+impl Settings {
+    pub(crate) fn frame_rate(&self) -> Option<Ratio> {
+        let is_sound = |term: u64| (1..=u32::MAX.into()).contains(&term);
+        self.fps
+            .filter(|&(frames, seconds)| is_sound(frames) && is_sound(seconds))
+            .map(|(frames, seconds)| Ratio::new(frames, seconds))
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
             cost: None,
             solver: tension::Options::default(),
             grid: Time::MILLISECOND,
+            fps: None,
             duration: None,
             durations: Vec::new(),
             flex: Vec::new(),

@@ -173,6 +173,10 @@ impl Ratio {
         Self { numerator: numerator / divisor, denominator: (denominator / divisor).max(1) }
     }
 
+    pub fn terms(self) -> (u64, u64) {
+        (self.numerator, self.denominator)
+    }
+
     pub fn is_zero(self) -> bool {
         self.numerator == 0
     }

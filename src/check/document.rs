@@ -32,6 +32,7 @@ pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
         evidence.findings.push(Finding::new(Code::NotAnalysed, document[ElementId::ROOT].tag, message));
     }
     let mut findings = evidence.conclude();
+    rules::check_link_order(played, &mut findings);
     if let Some(player) = player {
         players::check(player, played, &mut findings);
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::base::Ratio;
 use crate::model::{Amount, Goal};
 use crate::parse::syntax::{self, InvalidValue};
 use crate::report::Report;
@@ -227,9 +228,9 @@ pub(super) struct Shared {
     /// Changed values land on multiples of this
     #[arg(long, value_name = "TIME", default_value = "1ms", value_parser = above_zero)]
     grid: Time,
-    /// Changed values land on whole frames
-    #[arg(long, value_name = "RATE", value_parser = syntax::frame_grid, conflicts_with = "grid")]
-    fps: Option<Time>,
+    /// Frames a second, on which changed values land: 25, 23.976, 30000/1001
+    #[arg(long, value_name = "RATE", value_parser = syntax::frame_rate, conflicts_with = "grid")]
+    fps: Option<Ratio>,
     /// The length of a medium: talk.mp3=42.5s
     #[arg(long, value_name = "SRC=TIME", value_parser = media_duration)]
     media_duration: Vec<(String, Time)>,
@@ -306,7 +307,8 @@ impl Solver {
 impl Shared {
     pub fn settings(&self) -> Settings {
         Settings {
-            grid: self.fps.unwrap_or(self.grid),
+            grid: self.fps.and_then(syntax::frame_grid).unwrap_or(self.grid),
+            fps: self.fps.map(Ratio::terms),
             durations: self.duration.clone(),
             flex: self.flex.clone(),
             sync: self.sync.clone(),

@@ -41,9 +41,7 @@ pub(crate) fn read(source: Arc<Source>, loader: &Loader, carriers: Carriers) -> 
     let Some(frontend) = frontend_of(&tree) else {
         return Ok(Input::unread(unexpected(&tree, "`smil` or `ncl`", findings)));
     };
-    if let Some((player, root)) = loader.settings.player.zip(tree.root()) {
-        check::players::check_markup(player, root, &mut findings);
-    }
+
     frontend.read(tree, findings, loader, carriers)
 }
 

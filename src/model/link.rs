@@ -40,6 +40,13 @@ pub(crate) struct LinkTrigger {
     pub span: Span,
 }
 
+impl LinkTrigger {
+    pub fn is_same_event(&self, other: &Self) -> bool {
+        (&self.event, self.transition) == (&other.event, other.transition)
+            && self.target.iter().any(|id| other.target.contains(id))
+    }
+}
+
 pub(crate) enum Operand {
     Literal(Box<str>),
     Variable(Box<str>),

@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
 use super::measure::Measurer;
 use super::xml::Tree;
-use crate::base::host::{Host, Lengths, Unreadable};
+use crate::base::host::{Host, Lengths, Rates, Unreadable};
 use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, Time, host};
-use crate::model::{Document, Scenario};
+use crate::model::{Document, Medium, Scenario};
 
 /// A document, ready to play.
 pub(crate) struct Loaded {
@@ -112,6 +112,11 @@ impl<'a> Loader<'a> {
     /// The length of a file that no element plays, if it is audio or video.
     pub fn length_of(&self, path: &Path) -> Option<Time> {
         self.measurer.length_of(path)
+    }
+
+    /// The rates of a medium of the document at this path.
+    pub fn rates_of(&self, document: &Path, medium: &Medium) -> Rates {
+        self.measurer.rates_of(document, medium)
     }
 
     /// The findings that the flags and the configuration ask not to see.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::annotate::Config;
-use crate::base::host::{Host, Lengths};
+use crate::base::host::{Host, Lengths, Rates};
 use crate::base::{Settings, Time, host};
 use crate::model::{Absence, Document, Length, Medium};
 
@@ -70,18 +70,25 @@ impl<'a> Measurer<'a> {
         self.given.iter().find_map(|lengths| names.iter().find_map(|&name| lengths.get(name))).copied()
     }
 
+    fn elsewhere(&self, medium: &Medium) -> impl Iterator<Item = PathBuf> {
+        self.folders.iter().flat_map(|folder| host::locate(&folder.join("document"), host::file_name(&medium.src)))
+    }
+
+    pub fn rates_of(&self, document: &Path, medium: &Medium) -> Rates {
+        let mut paths = host::locate(document, medium.url()).into_iter().chain(self.elsewhere(medium));
+        paths.find_map(|path| host::rates(self.host.open(&path).ok()?)).unwrap_or_default()
+    }
+
     fn probe(&self, document: &Path, medium: &Medium) -> Length {
         if host::is_broadcast(medium.url()) {
             return Length::Live;
         }
-        let elsewhere =
-            self.folders.iter().flat_map(|folder| host::locate(&folder.join("document"), host::file_name(&medium.src)));
         let own = host::locate(document, medium.url());
         let mut absence = match own.is_empty() {
             true => Absence { failure: None, reason: "it is not a local file".into() },
             false => Absence { failure: Some(io::ErrorKind::NotFound), reason: "there is no such file".into() },
         };
-        for path in own.into_iter().chain(elsewhere) {
+        for path in own.into_iter().chain(self.elsewhere(medium)) {
             match self.lengths.get(self.host, &path) {
                 Ok(probe) => {
                     self.probed.lock().unwrap_or_else(PoisonError::into_inner).push(path);

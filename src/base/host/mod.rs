@@ -9,5 +9,5 @@ mod url;
 pub(crate) use self::archive::Archive;
 pub use self::files::{Content, Disk, Host, Memory};
 pub(crate) use self::files::{Fingerprint, Unreadable, fingerprint, read, read_limited, reason};
-pub(crate) use self::probe::{Flaw, Lengths, Probe};
+pub(crate) use self::probe::{Flaw, Lengths, Probe, Rates, rates};
 pub(crate) use self::url::{file_name, is_broadcast, join_url, locate, normalise};

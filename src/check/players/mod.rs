@@ -5,15 +5,16 @@ mod garlic;
 mod ginga;
 mod signageos;
 
+use self::departure::Import;
 use crate::base::{Finding, Player};
-use crate::model::Structure;
+use crate::model::{Document, Structure};
 use crate::parse::xml::Node;
 use crate::play::Played;
 
 /// What the player refuses in a file's markup, whatever its timing.
-pub(crate) fn check_markup(player: Player, root: Node, findings: &mut Vec<Finding>) {
+pub(crate) fn check_markup<'a>(player: Player, root: Node<'a>, import: Import<'a, '_>, findings: &mut Vec<Finding>) {
     match player {
-        Player::Ginga => ginga::check_markup(root, findings),
+        Player::Ginga => ginga::check_markup(root, import, findings),
         Player::SignageOs | Player::Garlic => {}
     }
 }
@@ -35,6 +36,11 @@ pub(super) fn check(player: Player, played: &Played, findings: &mut Vec<Finding>
         }
         _ => {}
     }
+}
+
+/// Whether a fit of this document is only good if the player departs nowhere from it.
+pub(crate) fn binds_fit(player: Player, document: &Document) -> bool {
+    player == Player::Ginga && document.has_links()
 }
 
 /// What `build` says with no player named, about a document in which it has written a delay.

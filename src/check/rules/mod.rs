@@ -7,6 +7,8 @@ mod conflicting_end;
 mod cut;
 mod damaged_media;
 mod gap;
+mod link_order;
+mod never_ends;
 mod never_plays;
 mod player_differs;
 mod reading;
@@ -17,6 +19,7 @@ mod unstarted;
 mod zero_duration;
 
 pub(crate) use self::gap::{Gap, gaps};
+pub(super) use self::link_order::check as check_link_order;
 pub(super) use self::unstarted::Subject;
 use crate::base::Finding;
 use crate::check::context::Context;
@@ -42,6 +45,8 @@ pub(crate) const RULES: &[Rule] = &[
     cut::MEDIA_CUT,
     damaged_media::DAMAGED_MEDIA,
     gap::GAP,
+    link_order::LINK_ORDER,
+    never_ends::NEVER_ENDS,
     never_plays::NEVER_PLAYS,
     player_differs::PLAYER_DIFFERS,
     timing_cycle::TIMING_CYCLE,
@@ -70,6 +75,7 @@ pub(super) fn check_playback(context: &Context, findings: &mut Vec<Finding>, uns
     gap::check(context, findings);
     blank_zone::check(context, findings);
     too_long::check(context, findings);
+    never_ends::check(context, findings);
     if context.playback.presences.iter().any(|presence| presence.fate.is_some() || presence.displaced_by.is_some())
         || context.document.has_links()
     {

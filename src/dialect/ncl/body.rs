@@ -8,8 +8,8 @@ use super::markup::{ConnectorHome, Markup, Place};
 use super::reader::{OBJECTS, Reader, comparison, named};
 use crate::base::{Code, Finding, Span, Time, limits, quoted, with_stack};
 use crate::model::{
-    Clip, Comparison, Document, Duration, DurationChoice, Element, ElementId, Focusable, Kind, MediaTable, Nature,
-    Structure, Test, Written,
+    Comparison, Document, Duration, DurationChoice, Element, ElementId, Focusable, Kind, MediaTable, Nature, Structure,
+    Test, Written,
 };
 use crate::parse::xml::{Attribute, Node};
 use crate::parse::{annotate, syntax};
@@ -46,17 +46,14 @@ pub(super) fn read<'a>(library: &'a Library, root: Node<'a>, findings: &'a mut V
 
 impl<'a> Reader<'a> {
     pub fn time(&mut self, attribute: Attribute) -> Option<Written<Time>> {
-        let span = attribute.span();
-        let parsed = syntax::ncl_time(&attribute.value())
-            .map_err(|fault| self.findings.push(Finding::invalid(Code::InvalidTime, span, fault)));
-        parsed.ok().map(|value| Written { value, span })
+        self.parsed(attribute, syntax::ncl_time)
     }
 
     pub fn not_analysed(&mut self, span: Span, message: impl Into<String>) {
         self.findings.push(Finding::new(Code::NotAnalysed, span, message));
     }
 
-    fn add(&mut self, kind: Kind, parent: ElementId, definitions: &[Node<'a>]) -> ElementId {
+    pub fn add(&mut self, kind: Kind, parent: ElementId, definitions: &[Node<'a>]) -> ElementId {
         let node = definitions[0];
         let mut element = Element::new(kind, parent, node.tag(), node.span());
         element.id = node.value("id").map(Into::into);
@@ -161,11 +158,12 @@ impl<'a> Reader<'a> {
                 moved.map(|path| path.to_string_lossy().into_owned()),
             ));
         }
+        let is_clock = mime.as_ref().is_some_and(|mime| mime.ends_with("-time"));
         let is_settings = mime.is_some_and(|mime| mime.ends_with("settings"));
         for node in definitions.iter().take(if is_same { 1 } else { definitions.len() }).rev() {
             for child in node.children() {
                 match (child.name(), child.value("name"), child.value("value")) {
-                    ("area", ..) => self.area(child, id),
+                    ("area", ..) => self.area(child, id, is_clock),
                     ("property", Some(name), Some(value)) => {
                         let variable = if is_settings { name.into() } else { self.variable(definitions, &name) };
                         self.document.variables.push((variable, value.into()));
@@ -261,20 +259,6 @@ impl<'a> Reader<'a> {
                 .and_then(|value| self.duration(value));
             self.document.duration_choices.push(DurationChoice { element: id, test, duration });
         }
-    }
-
-    fn area(&mut self, node: Node<'a>, medium: ElementId) {
-        let id = self.add(Kind::Area, medium, &[node]);
-        self.document.close(id);
-        let [begin, end] = ["begin", "end"]
-            .map(|name| node.attribute(name).filter(|value| !value.value().is_empty()).map(|value| self.time(value)));
-        self.document[id].clip = Some(Box::new(Clip { begin: begin.flatten(), end: end.flatten() }));
-        let sample = node.attribute("first").or(node.attribute("last"));
-        if let Some(sample) = sample {
-            self.not_analysed(sample.span(), "only the player knows when this sample or frame comes");
-        }
-        let is_scripted = node.attribute("label").or(node.attribute("clip")).is_some() && begin.or(end).is_none();
-        self.document[id].is_opaque = sample.is_some() || is_scripted || begin == Some(None) || end == Some(None);
     }
 
     fn bind_rules(&mut self, switch: Node<'a>, id: ElementId) {

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::depth::check_compounds;
 use super::library::Library;
 use super::markup::Markup;
-use super::{body, editor, names, write};
+use super::{area, body, editor, names, write};
 use crate::base::host::{Host, Unreadable};
-use crate::base::{Finding, Span};
+use crate::base::{Finding, Player, Span};
+use crate::check::players;
 use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension};
 use crate::model::{Document, Move, Rewrite};
 use crate::parse::xml::{Attribute, Node, Tree};
@@ -38,7 +39,12 @@ impl Frontend for Ncl {
         }
         let Some(root) = library.main().root() else { return Ok(Input::unread(findings)) };
         names::check(root, &mut findings);
-        let (mut document, markup) = body::read(&library, root, &mut findings);
+        if let Some(player) = loader.settings.player {
+            players::check_markup(player, root, &|import| library.imported_by(import), &mut findings);
+        }
+        let (mut document, mut markup) = body::read(&library, root, &mut findings);
+        markup.trims_at_areas = loader.settings.player == Some(Player::Ginga);
+        area::time_counted(&mut document, &markup, loader, &mut findings);
         for import in library.trees().skip(1) {
             document.silenced.extend(annotate::silenced(import, &mut findings));
         }

@@ -87,6 +87,16 @@ impl Library {
         self.files[0].aliases.iter().filter_map(|(alias, file)| Some((&**alias, &self.files[(*file)?].tree)))
     }
 
+    /// The root of the file that an `importBase` names, if that could be read.
+    pub fn imported_by(&self, import: Node) -> Option<Node<'_>> {
+        let importer = self.files.iter().find(|file| file.tree.source.id == import.tag().file)?;
+        let is_named = |file: &&File| {
+            let paths = host::locate(&importer.tree.source.path, &import.value("documentURI").unwrap_or_default());
+            paths.contains(&host::normalise(&file.tree.source.path))
+        };
+        self.files.iter().find(is_named)?.tree.root()
+    }
+
     pub fn main(&self) -> &Tree {
         &self.files[0].tree
     }

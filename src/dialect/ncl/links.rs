@@ -118,6 +118,12 @@ impl<'a> Reader<'a> {
         self.document[id].is_doubtful = true;
     }
 
+    fn doubt_all(&mut self, binds: &[(Node, Option<Endpoint>)]) {
+        for &id in binds.iter().flat_map(|(_, endpoint)| endpoint).flat_map(|endpoint| &endpoint.target) {
+            self.doubt(id);
+        }
+    }
+
     fn port(&mut self, context: ElementId, port: Node<'a>) {
         let Some(Endpoint { target, variable: None, .. }) = self.endpoint(context, port) else { return };
         let (link, tag) = (self.document.links.len(), port.tag());
@@ -174,13 +180,25 @@ impl<'a> Reader<'a> {
         let strays: Vec<_> =
             binds.iter().map(|&(bind, _)| bind).filter(|&bind| !is_known(bind) && !is_read(bind)).collect();
         if !strays.is_empty() || binds.iter().any(|(_, endpoint)| endpoint.is_none()) {
-            for &id in binds.iter().flat_map(|(_, endpoint)| endpoint).flat_map(|endpoint| &endpoint.target) {
-                self.doubt(id);
-            }
+            self.doubt_all(&binds);
         }
         let Some((reference, connector)) = reference.zip(connector) else { return };
         if connector.name() != "causalConnector" {
             return self.not_analysed(link.tag(), "a constraint connector is not part of NCL 3.0, and is left out");
+        }
+        // A role that is misspelt leaves the right one empty, and is reported as that.
+        let is_bound = |role: &str| binds.iter().any(|(bind, _)| bind.value("role").as_deref() == Some(role));
+        let steps =
+            connector.descendants().filter(|step| strays.is_empty() && step.value("min").as_deref() != Some("0"));
+        if let Some((step, role)) =
+            steps.filter_map(|step| Some((step, step.value("role")?))).find(|(_, role)| !is_bound(role))
+        {
+            let message = format!("no bind of this link fills the role {} of its connector", quoted(&role));
+            let finding = Finding::new(Code::UnknownReference, link.tag(), message).label(step.tag(), "this needs one");
+            self.findings.push(finding.help("add a `bind` for it, or use a connector without it"));
+            if step.name() != "simpleAction" {
+                self.doubt_all(&binds);
+            }
         }
         for role in strays.into_iter().filter_map(|bind| bind.attribute("role")) {
             let finding = Finding::new(

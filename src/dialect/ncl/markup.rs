@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::Span;
+use crate::model::{ElementId, Written};
+use crate::parse::syntax::Position;
 use crate::parse::xml::Node;
 
 /// An element of the text.
@@ -26,6 +28,18 @@ pub(super) struct Markup {
     pub binds: Vec<BindMarkup>,
     /// The connector of each link that has one, by the link's index.
     pub connectors: FxHashMap<usize, ConnectorUse>,
+    pub counted_areas: Vec<CountedArea>,
+    /// A medium that is only started at one open area is trimmed at that area's end. Ginga would count its `explicitDur`
+    /// from the area's begin, and the standard does not.
+    pub trims_at_areas: bool,
+}
+
+/// An area that is given in frames or samples.
+#[derive(Clone, Copy)]
+pub(super) struct CountedArea {
+    pub id: ElementId,
+    pub first: Option<Written<Position>>,
+    pub last: Option<Written<Position>>,
 }
 
 #[derive(Clone, Copy)]

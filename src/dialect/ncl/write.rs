@@ -10,7 +10,7 @@ use smallvec::smallvec;
 use super::markup::{BindMarkup, ConnectorHome, ConnectorUse, Markup, Place};
 use crate::base::{Edit, Source, Span, Time};
 use crate::dialect::rewrite::{set_attribute, time_text};
-use crate::model::{Action, Document, ElementId, Move, Rewrite, Setting, Written};
+use crate::model::{Action, Document, ElementId, Move, Rewrite, Setting, Verb, Written};
 use crate::parse::xml;
 
 pub(super) fn write(document: &Document, markup: &Markup, moves: &[Move]) -> Vec<Rewrite> {
@@ -25,7 +25,10 @@ pub(super) fn write(document: &Document, markup: &Markup, moves: &[Move]) -> Vec
             set_attribute(document, id, attribute, old, time_text(moved, old.map(|old| document.text(old))))
         };
         match setting {
-            Setting::Length(id) => rewrites.push(duration(document, id, text, &texts)),
+            Setting::Length(id) => rewrites.push(match only_entry(document, id).filter(|_| markup.trims_at_areas) {
+                Some(area) => boundary(area, "end", None),
+                None => duration(document, id, text, &texts),
+            }),
             Setting::AreaBegin(id) => rewrites.push(boundary(id, "begin", document[id].clip().begin)),
             Setting::AreaEnd(id) => rewrites.push(boundary(id, "end", document[id].clip().end)),
             Setting::Delay(index) => {
@@ -55,6 +58,19 @@ pub(super) fn write(document: &Document, markup: &Markup, moves: &[Move]) -> Vec
         last.edits.push(add_connectors(&document.source, home, connectors));
     }
     rewrites
+}
+
+/// The area, with a begin and no end, at which every action starts a medium that has no duration.
+fn only_entry(document: &Document, id: ElementId) -> Option<ElementId> {
+    let is_entry = |&area: &ElementId| {
+        let clip = document[area].clip();
+        clip.start() > Time::ZERO && clip.end.is_none() && !document[area].is_shared
+    };
+    document.children(id).find(is_entry).filter(|_| document[id].duration.is_none())?;
+    let starts = document.actions.iter().filter(|action| matches!(action.verb, Verb::Start));
+    let mut entries =
+        starts.flat_map(|action| action.target.iter().copied()).filter(|&target| document.contains(id, target));
+    entries.next().filter(|&first| first != id && is_entry(&first) && entries.all(|other| other == first))
 }
 
 /// The text that a duration or a delay comes from, which others may share.

@@ -13,15 +13,15 @@ use crate::base::{Ratio, Time, quoted};
 
 type Parsed<'a, T> = IResult<&'a str, T, ()>;
 
-const SECOND: u128 = Time::SECOND.nanos() as u128;
+pub(super) const SECOND: u128 = Time::SECOND.nanos() as u128;
 
 /// Saturates, far beyond the limit on times.
-fn integer(digits: &str) -> u128 {
+pub(super) fn integer(digits: &str) -> u128 {
     digits.bytes().fold(0u64, |sum, digit| sum.saturating_mul(10).saturating_add(u64::from(digit - b'0'))).into()
 }
 
 /// `0.digits` of `unit`, to the nearest whole.
-fn fraction_of(digits: Option<&str>, unit: u128) -> u128 {
+pub(super) fn fraction_of(digits: Option<&str>, unit: u128) -> u128 {
     let digits = digits.map_or("", |digits| &digits[..digits.len().min(18)]);
     let scale = 10u128.pow(digits.len() as u32);
     match u64::try_from(integer(digits) * unit + scale / 2) {
@@ -30,7 +30,7 @@ fn fraction_of(digits: Option<&str>, unit: u128) -> u128 {
     }
 }
 
-fn fraction(input: &str) -> Parsed<'_, Option<&str>> {
+pub(super) fn fraction(input: &str) -> Parsed<'_, Option<&str>> {
     opt(preceded(char('.'), digit1)).parse(input)
 }
 
@@ -65,7 +65,7 @@ fn strict(text: &str) -> Option<u128> {
     all_consuming(alt((dial, timecount))).parse(text).ok().map(|(_, nanos)| nanos)
 }
 
-fn within_limit(nanos: u128, text: &str) -> Result<Time, InvalidValue> {
+pub(super) fn within_limit(nanos: u128, text: &str) -> Result<Time, InvalidValue> {
     let time = i64::try_from(nanos).ok().filter(|&nanos| nanos <= Time::LIMIT.nanos()).map(Time::from_nanos);
     time.ok_or_else(|| InvalidValue::new(format!("{} is past the limit of 100000h", quoted(text))))
 }
@@ -234,34 +234,6 @@ pub(crate) fn clip(text: &str) -> Result<Option<Time>, InvalidValue> {
     within_limit(nanos, text).map(Some)
 }
 
-/// An NCL time: seconds, with or without `s` or a leading digit, or `H:M:S`.
-pub(crate) fn ncl_time(text: &str) -> Result<Time, InvalidValue> {
-    let seconds =
-        || alt(((digit1.map(integer), fraction), preceded(char('.'), digit1).map(|digits| (0, Some(digits)))));
-    let hours = (terminated(digit1, char(':')), terminated(digit1, char(':')), seconds());
-    let parsed =
-        all_consuming(alt((hours, terminated(seconds(), opt(char('s'))).map(|seconds| ("", "", seconds))))).parse(text);
-    match parsed {
-        Ok((_, (hours, minutes, (seconds, fraction)))) => within_limit(
-            (integer(hours) * 3600 + integer(minutes) * 60 + seconds) * SECOND + fraction_of(fraction, SECOND),
-            text,
-        ),
-        Err(_) => {
-            let fault = clock(text).map_or_else(
-                |fault| fault,
-                |time| InvalidValue {
-                    reading: Some(time.to_string()),
-                    ..InvalidValue::expected("seconds such as `2.5s`, or `H:M:S`, as NCL has them", text)
-                },
-            );
-            Err(InvalidValue {
-                reading: fault.reading.as_deref().and_then(|reading| Some(clock(reading).ok()?.to_string())),
-                ..fault
-            })
-        }
-    }
-}
-
 /// A decimal number that is not negative, exactly to 18 digits.
 pub(crate) fn number(text: &str) -> Result<Ratio, InvalidValue> {
     let digits = |text| {
@@ -286,12 +258,23 @@ fn number_is_plain(text: &str) -> bool {
     all_consuming((digit1, fraction)).parse(text).is_ok()
 }
 
+/// Frames a second: `25`, `30000/1001`, or `29.97` and the like, which stand for such a fraction.
+pub(crate) fn frame_rate(text: &str) -> Result<Ratio, InvalidValue> {
+    let ntsc = [("23.976", 24_000), ("23.98", 24_000), ("29.97", 30_000), ("59.94", 60_000)];
+    let rate = match (ntsc.into_iter().find(|rate| rate.0 == text), text.split_once('/')) {
+        (Some((_, frames)), _) => Some(Ratio::new(frames, 1001)),
+        (_, Some((frames, seconds))) => {
+            let seconds = number(seconds).ok().filter(|seconds| !seconds.is_zero());
+            number(frames).ok().zip(seconds).map(|(frames, seconds)| frames.times(seconds.inverse()))
+        }
+        _ => number(text).ok(),
+    };
+    rate.filter(|&rate| (0.001..=1e6).contains(&rate.value()) && frame_grid(rate).is_some())
+        .ok_or_else(|| InvalidValue::expected("a frame rate such as 25, 23.976 or 30000/1001", text))
+}
+
 /// The grid for a frame rate: the fewest whole frames that last a whole number of microseconds.
-pub(crate) fn frame_grid(text: &str) -> Result<Time, InvalidValue> {
-    let ntsc = [("23.976", 24_000), ("29.97", 30_000), ("59.94", 60_000)].into_iter().find(|rate| rate.0 == text);
-    let rate = ntsc.map_or_else(|| number(text), |(_, frames)| Ok(Ratio::new(frames, 1001)))?;
+pub(crate) fn frame_grid(rate: Ratio) -> Option<Time> {
     let microseconds = |frames: u64| Ratio::new(frames * 1_000_000, 1).times(rate.inverse()).whole();
-    let grid = (1..=1000).find_map(microseconds).filter(|_| (0.001..=1e6).contains(&rate.value()));
-    grid.map(|microseconds| Time::from_nanos(microseconds as i64 * 1000))
-        .ok_or_else(|| InvalidValue::expected("a frame rate such as 25", text))
+    (1..=1000).find_map(microseconds).map(|microseconds| Time::from_nanos(microseconds as i64 * 1000))
 }

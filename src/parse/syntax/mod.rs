@@ -3,14 +3,16 @@
 mod annotation;
 mod clock;
 mod invalid;
+mod ncl;
 mod style;
 mod timing;
 mod typed;
 
 pub(crate) use self::annotation::{choices, curve, rate, time_range};
-pub(crate) use self::clock::{clip, clock, frame_grid, ncl_time, number, signed_clock};
+pub(crate) use self::clock::{clip, clock, frame_grid, frame_rate, number, signed_clock};
 pub use self::invalid::InvalidValue;
 pub(crate) use self::invalid::{keyword, nearest};
+pub(crate) use self::ncl::{Position, ncl_date, ncl_time, position};
 pub(crate) use self::style::Style;
 pub(crate) use self::timing::{Instant, instants};
 pub(crate) use self::typed::typed_time;

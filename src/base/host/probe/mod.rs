@@ -8,9 +8,11 @@ mod lengths;
 mod mp4;
 mod mpeg;
 mod packets;
+mod rates;
 mod reading;
 mod riff;
 mod transport;
 
 pub(crate) use self::lengths::{Lengths, Probe};
+pub(crate) use self::rates::{Rates, rates};
 pub(crate) use self::reading::Flaw;

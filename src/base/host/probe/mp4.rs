@@ -96,3 +96,16 @@ fn declared_seconds(bytes: &mut Bytes, movie: &Atom) -> Option<f64> {
     let longest = lengths.iter().filter(|(id, _)| !chapters.contains(id)).map(|&(_, length)| length).max();
     Some(longest.filter(|&length| length > 0 && length <= whole).unwrap_or(whole) as f64 / scale as f64)
 }
+
+/// Of the first track with this handler: its ticks a second, and those of its first sample.
+pub(super) fn track_clock(bytes: &mut Bytes, handler: &[u8]) -> Option<(u64, u64)> {
+    let movie = atoms(bytes, 0..bytes.size).into_iter().find(|atom| atom.kind == *b"moov")?;
+    atoms(bytes, movie.content).into_iter().find_map(|track| {
+        let media = track.find(bytes, &[b"mdia"])?;
+        let kind = media.find(bytes, &[b"hdlr"])?.content.start + 8;
+        let times = media.find(bytes, &[b"minf", b"stbl", b"stts"]).filter(|_| bytes.has(kind, handler))?;
+        let has_entry = times.content.end >= times.content.start + 16;
+        let first = times.field(bytes, 12..16, 12..16).filter(|_| has_entry).unwrap_or(0);
+        Some((media.find(bytes, &[b"mdhd"])?.field(bytes, 12..16, 20..24)?, first))
+    })
+}

@@ -28,7 +28,7 @@ pub(super) struct Frame {
     /// In bytes. Zero in the free format, whose frames do not say.
     pub size: u64,
     samples: u32,
-    rate: u32,
+    pub rate: u32,
     /// For MPEG audio that is not in the free format.
     bit_rate: Option<u32>,
     /// Where an encoder's header would begin in it, if it is of layer III.

@@ -111,6 +111,13 @@ pub(super) fn measure(bytes: &mut Bytes, range: Range<u64>) -> Option<f64> {
     with_reader(Part::new(bytes, range), from_packets)
 }
 
+pub(super) fn sample_rate(bytes: &mut Bytes, start: u64) -> Option<u64> {
+    let whole = start..bytes.size;
+    with_reader(Part::new(bytes, whole), |reader| {
+        reader.tracks().iter().find_map(|track| track.codec_params.as_ref()?.audio()?.sample_rate).map(u64::from)
+    })
+}
+
 fn with_reader<T>(part: Part, work: impl FnOnce(&mut dyn FormatReader) -> Option<T>) -> Option<T> {
     let stream = MediaSourceStream::new(Box::new(part), Default::default());
     // A damaged file must not take the run down with it, whatever it does to the reader.

@@ -124,3 +124,8 @@ fn aiff_coding(common: &[u8]) -> Option<Coding> {
     };
     Some(Coding::Steady(rate * sample * field(0..2)? as f64))
 }
+
+pub(super) fn sample_rate(bytes: &mut Bytes, start: u64) -> Option<u64> {
+    let format = bytes.find(start, b"fmt ").filter(|_| bytes.has(start + 8, b"WAVE"))?;
+    bytes.array::<4>(format + 12).map(|rate| little_endian(&rate))
+}

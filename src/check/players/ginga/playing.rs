@@ -1,24 +1,15 @@
-//! TeleMídia's Ginga. The evaluator of links can follow each of its departures, so one is reported only if it changes
+//! How Ginga plays what it has loaded. The evaluator of links can follow each of its departures, so one is reported only if it changes
 //! how this document plays.
 
-use super::departure::differs;
-use crate::base::Finding;
-use crate::parse::xml::Node;
+use crate::base::{Code, Finding};
+use crate::check::players::departure::differs;
 use crate::play;
 use crate::play::{Played, Quirk, Telling};
 
-/// Elements that the standard has and Ginga refuses.
-const REFUSED: [&str; 3] = ["meta", "metadata", "constraintConnector"];
-
-pub(super) fn check_markup(root: Node, findings: &mut Vec<Finding>) {
-    if matches!(root.name(), "ncl" | "connectorBase") {
-        let refused = root.descendants().filter(|node| REFUSED.contains(&node.name()));
-        findings.extend(refused.map(|node| differs(node.tag(), "Ginga refuses a document that has this element")));
-    }
-}
-
-pub(super) fn check(played: &Played, findings: &mut Vec<Finding>) {
+pub(in crate::check) fn check(played: &Played, findings: &mut Vec<Finding>) {
     let document = &played.document;
+    // With the player named, the order of links is no longer open.
+    findings.retain(|finding| finding.code != Code::LinkOrder);
     findings.extend(departures(played, |_| true));
     if let Some(&span) = document.annotation_spans.iter().find(|&&span| !document.text(span).starts_with("xmlns")) {
         findings.push(
@@ -28,7 +19,7 @@ pub(super) fn check(played: &Played, findings: &mut Vec<Finding>) {
     }
 }
 
-pub(super) fn lost_delays(played: &Played) -> Vec<Finding> {
+pub(in crate::check) fn lost_delays(played: &Played) -> Vec<Finding> {
     departures(played, |quirk| quirk == Quirk::DelayedActionLost)
 }
 
