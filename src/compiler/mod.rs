@@ -6,6 +6,7 @@ mod explicit;
 mod facade;
 mod fixed;
 mod graph;
+mod objection;
 mod shown;
 pub(crate) mod steps;
 mod timeline;

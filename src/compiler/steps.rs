@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::error::Error;
+use super::objection::Objection;
 use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
@@ -38,8 +39,12 @@ struct Choice {
 /// Improves the help of a refusal, given the document, the graph that has no schedule, and the length that it offers.
 pub(crate) type Advise<'a> = &'a dyn Fn(&mut String, &Document, &TemporalGraph, Option<&Offer>);
 
-/// The start tag of the first element that does not play as it was fitted.
-struct Breach(Span);
+/// Why a schedule that was written has to be given up.
+enum Setback {
+    /// The start tag of the first element that does not play as it was fitted.
+    Breach(Span),
+    Player(Objection),
+}
 
 /// Step 1: reads the one document that `build` and `graph` take.
 pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
@@ -69,26 +74,39 @@ fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Par
     Ok(Parsed { loaded, notation })
 }
 
-/// Steps 2 to 4. If a schedule does not play as it was fitted, the next way to fit is tried.
+/// Steps 2 to 4. If a schedule does not play as it was fitted, the next way to fit is tried. If the named
+/// player would play it otherwise, the values that it trips over are held.
 pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed, advise: Advise) -> Result<Fitted, Error> {
     let source = parsed.loaded.document.source.clone();
-    let (mut barred, mut first_breach) = (Vec::new(), None);
+    let (mut barred, mut first_breach, mut objections) = (Vec::new(), None, Vec::<Objection>::new());
     loop {
-        let choice = match (choose(loader, &parsed.loaded, &barred, advise), first_breach) {
+        let mut choice = match (choose(loader, &parsed.loaded, &barred, advise), first_breach) {
             (Ok(Some(choice)), _) => choice,
+            _ if !objections.is_empty() => return Err(objections.swap_remove(0).refusal(loader)),
             (Err(error), None) => return Err(error),
             (_, place) => {
                 let reason = "the change would reorder events, and this would not play as it was fitted";
                 return Err(unlawful(loader, place.unwrap_or(source.span(0..0)), reason));
             }
         };
-        barred.push(choice.way);
+        let way = choice.way;
+        for objection in &objections {
+            objection.annotate(&parsed.loaded.document, &mut choice.notes);
+        }
         match carry_out(loader, parsed, choice)? {
             Ok(fitted) => return Ok(fitted),
-            Err(Breach(place)) => first_breach = first_breach.or(Some(place)),
+            Err(Setback::Breach(place)) => {
+                barred.push(way);
+                first_breach = first_breach.or(Some(place));
+            }
+            Err(Setback::Player(objection)) if objection.has_remedy() => objections.push(objection),
+            Err(Setback::Player(objection)) => return Err(objection.refusal(loader)),
         }
         // The document was let go to keep memory low.
         parsed = parse_source(loader, &source.path, source.clone())?;
+        for objection in &objections {
+            objection.hold_values(&mut parsed.loaded.document);
+        }
     }
 }
 
@@ -97,12 +115,15 @@ fn carry_out(
     loader: &Loader,
     parsed: Parsed,
     Choice { way, mut schedule, mut notes }: Choice,
-) -> Result<Result<Fitted, Breach>, Error> {
+) -> Result<Result<Fitted, Setback>, Error> {
     let document = &parsed.loaded.document;
     // The result is read without the flags, so what was noted of them would be lost.
     notes.extend(parsed.loaded.findings.iter().filter(|finding| finding.code == Code::FitNote).cloned());
     let moves = std::mem::take(&mut schedule.moves);
     let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
+    let is_bound = fit::is_needed(document)
+        && loader.settings.player.is_some_and(|player| check::players::binds_fit(player, document));
+    let moved: Vec<_> = moves.iter().filter(|_| is_bound).map(|moved| moved.setting).collect();
     let (edits, changes) = edits_for(&parsed, moves);
     let (original, silenced) = (document.source.clone(), document.silenced.clone());
 
@@ -113,10 +134,14 @@ fn carry_out(
     }
     if let Some(id) = fit::breach(&schedule, way, &analysis.documents[0]) {
         let element = analysis.documents[0].document.elements.get(id.index());
-        return Ok(Err(Breach(element.map_or(original.span(0..0), |element| provenance.trace(element.tag)))));
+        return Ok(Err(Setback::Breach(element.map_or(original.span(0..0), |element| provenance.trace(element.tag)))));
     }
+    let culprits = Objection::culprits(&analysis.documents[0].document, &analysis.findings, moved);
     for finding in &mut analysis.findings {
         provenance.trace_finding(finding);
+    }
+    if is_bound && let Some(objection) = Objection::new(&analysis.findings, culprits) {
+        return Ok(Err(Setback::Player(objection)));
     }
     analysis.findings.extend(notes);
     check::tidy(&mut analysis.findings, &loader.ignored(), &silenced);
