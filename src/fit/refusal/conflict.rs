@@ -106,10 +106,13 @@ fn describe(document: &Document, parts: &[Part], is_max: bool) -> Option<String>
             format!("its slot is {amount}")
         }
         (_, []) => format!("the constraint asks for {amount}"),
-        ([only], &[id]) if !only.is_length() => format!("the offset of {} is {amount}", document.name(id)),
+        ([only], &[id]) if !only.is_length() => {
+            format!("the {} of {} is {amount}", only.noun(document), document.name(id))
+        }
         (_, &[id]) if side.iter().all(|part| part.is_length()) => format!("{} lasts {amount}", document.name(id)),
         (_, &[id]) if side.iter().all(|part| part.arc.role != Role::Constraint) => {
-            format!("{} and its offset come to {amount}", document.name(id))
+            let noun = side.iter().find(|part| !part.is_length()).map_or("offset", |part| part.noun(document));
+            format!("{} and its {noun} come to {amount}", document.name(id))
         }
         _ if side.iter().all(|part| part.is_length()) && holder.is_some_and(|holder| !holds_other(holder)) => {
             format!("the content of {} lasts {amount}", document.name(holder?))
@@ -153,7 +156,7 @@ pub(super) fn explain(trial: Trial, conflict: Conflict) -> (Finding, Option<Offe
     let parts = parts(graph, &conflict);
     let miss = Time::from_nanos(shortfall.nanos() / parts.iter().map(|part| part.scale).min().unwrap_or(1));
     let (message, is_short) = match &reach {
-        Some(reach) => (reach.describe(trial), reach.is_short()),
+        Some(reach) => (reach.describe(trial, &parts), reach.is_short()),
         None => compare(document, &parts, miss),
     };
     let place = |part: &Part| {
@@ -173,7 +176,7 @@ pub(super) fn explain(trial: Trial, conflict: Conflict) -> (Finding, Option<Offe
     finding.labels = parts
         .iter()
         .filter(|part| !is_said(part))
-        .filter_map(|part| Some((part.arc.span, part.label(conflict.tightened.contains(&part.index))?)))
+        .filter_map(|part| Some((part.arc.span, part.label(document, conflict.tightened.contains(&part.index))?)))
         .collect();
     finding.labels.sort();
     finding.labels.dedup_by(|next, kept| {

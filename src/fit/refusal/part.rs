@@ -4,7 +4,7 @@ use petgraph::graph::EdgeIndex;
 
 use crate::base::Time;
 use crate::fit::graph::{Arc, Role, TemporalGraph};
-use crate::model::{Demand, Document, ElementId, Setting};
+use crate::model::{Demand, Document, ElementId, Kind, Setting};
 use crate::tension::{self, Conflict};
 
 /// One bound of the cycle.
@@ -72,7 +72,17 @@ impl Part<'_> {
             .then_some(bound)
     }
 
-    pub fn label(&self, is_tightened: bool) -> Option<String> {
+    /// What the author calls a value that is no length.
+    pub fn noun(&self, document: &Document) -> &'static str {
+        match self.element(document).filter(|&id| document[id].kind == Kind::Area).map(|id| document[id].clip()) {
+            _ if !document.has_links() => "offset",
+            Some(clip) if clip.begin.is_some_and(|begin| begin.span == self.arc.span) => "`begin`",
+            Some(clip) if clip.end.is_some_and(|end| end.span == self.arc.span) => "`end`",
+            _ => "`delay`",
+        }
+    }
+
+    pub fn label(&self, document: &Document, is_tightened: bool) -> Option<String> {
         let extent = if self.is_rigid() {
             ""
         } else if self.is_max {
@@ -93,7 +103,14 @@ impl Part<'_> {
             Role::Constraint => format!("asks for {extent}{}", self.bound),
             Role::Total(_) => format!("asks for {extent}{}", self.bound),
             _ if self.is_length() => format!("lasts {extent}{}{times}", self.bound),
-            _ => format!("an offset of {extent}{}{times}", self.bound),
+            _ => {
+                let noun = self.noun(document);
+                format!(
+                    "{} {noun} of {extent}{}{times}",
+                    if matches!(noun, "offset" | "`end`") { "an" } else { "a" },
+                    self.bound
+                )
+            }
         })
     }
 
@@ -101,7 +118,7 @@ impl Part<'_> {
         let name = self.element(document).map_or("it".into(), |id| document.name(id));
         match self.arc.role {
             Role::Constraint => format!("let the constraint allow {bound}"),
-            _ if !self.is_length() => format!("let the offset of {name} be {bound}"),
+            _ if !self.is_length() => format!("let the {} of {name} be {bound}", self.noun(document)),
             _ if self.is_rigid() => format!("make {name} last {bound}"),
             _ if self.is_max => format!("let {name} stretch to {bound}"),
             _ => format!("let {name} shrink to {bound}"),

@@ -4,6 +4,7 @@ use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashSet;
 
 use super::offer::Offer;
+use super::part::Part;
 use super::trial::Trial;
 use crate::base::{Ratio, Span, Time};
 use crate::fit::graph::TemporalGraph;
@@ -73,19 +74,44 @@ impl Reach {
     /// The conflict just past the nearest length, which is the one that ends the range.
     pub fn binding(&self, Trial { graph, settings, .. }: Trial) -> Option<Conflict> {
         let (mut graph, step) = (lifted(graph, graph.graph[self.arc].span), self.miss().min(Time::MILLISECOND));
-        graph.graph[self.arc].pin(if self.is_short() { self.nearest() + step } else { self.nearest() - step });
         // The labels are about written values, so none may be left out.
         graph.is_implied.clear();
+        // Whichever time is last at the nearest length is the one that ends the range.
+        graph.graph[self.arc].pin(self.nearest());
+        let mut tightened = Vec::new();
+        if !graph.groups.is_empty()
+            && let Ok(dates) = Solver::for_feasibility(settings, &graph).dates(&graph)
+        {
+            let groups = std::mem::take(&mut graph.groups);
+            tightened.extend(
+                groups
+                    .into_iter()
+                    .filter_map(|group| group.into_iter().find(|&arc| dates.value(&graph, arc) == Time::ZERO)),
+            );
+        }
+        for &arc in &tightened {
+            graph.graph[arc].pin(Time::ZERO);
+        }
+        graph.graph[self.arc].pin(if self.is_short() { self.nearest() + step } else { self.nearest() - step });
         match Solver::for_feasibility(settings, &graph).dates(&graph) {
             Err(Failure::Unsolved(Error::Infeasible(conflict))) => Some(conflict),
             _ => None,
         }
     }
 
-    pub fn describe(&self, Trial { document, graph, .. }: Trial) -> String {
+    /// `parts` are those of the conflict that ends the range.
+    pub fn describe(&self, Trial { document, graph, .. }: Trial, parts: &[Part]) -> String {
+        let values: Vec<_> = parts.iter().filter(|part| part.is_value() && part.index != self.arc.index()).collect();
+        let cause = match values[..] {
+            [only] if only.is_length() && only.bound == self.least => {
+                only.element(document).filter(|&id| id != self.subject)
+            }
+            _ => None,
+        };
+        let cause = cause.map_or(String::new(), |id| format!(", as {} does", document.name(id)));
         let range = match (self.least, self.greatest) {
             (least, Some(greatest)) if least == greatest && least == graph.written(self.arc) => {
-                format!("lasts {least}")
+                format!("lasts {least}{cause}")
             }
             (least, Some(greatest)) if least == greatest => format!("has to last {least} for what else is asked"),
             (least, Some(greatest)) => format!("can last from {least} to {greatest}"),
