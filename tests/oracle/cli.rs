@@ -9,6 +9,12 @@ use serde_json::Value;
 /// Each element's active intervals of positive length, in seconds, by id. One with no end runs to infinity.
 pub type Timeline = BTreeMap<String, Vec<(f64, f64)>>;
 
+/// The part of a timeline that lies before a time.
+pub fn clipped(timeline: &Timeline, until: f64) -> Timeline {
+    let clip = |&(begin, end): &(f64, f64)| (begin < until).then_some((begin, end.min(until)));
+    timeline.iter().map(|(id, intervals)| (id.clone(), intervals.iter().filter_map(clip).collect())).collect()
+}
+
 pub struct Run {
     pub status: Option<i32>,
     pub stdout: String,
@@ -33,15 +39,19 @@ pub fn run(command: &str, flags: &[&str], document: &str) -> Run {
     Run { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
 
-fn json_list(command: &str, key: &str, document: &str) -> Result<Vec<Value>, String> {
-    let run = run(command, &["--format", "json"], document);
+fn json_list(command: &str, key: &str, flags: &[&str], document: &str) -> Result<Vec<Value>, String> {
+    let run = run(command, &[&["--format", "json"], flags].concat(), document);
     let list = serde_json::from_str::<Value>(&run.stdout).ok().and_then(|json| json[key].as_array().cloned());
     list.ok_or_else(|| format!("`{command}` lists no {key}: {}", run.stderr))
 }
 
 pub fn timeline(document: &str) -> Result<Timeline, String> {
+    timeline_with(&[], document)
+}
+
+pub fn timeline_with(flags: &[&str], document: &str) -> Result<Timeline, String> {
     let mut timeline = Timeline::new();
-    for element in json_list("timeline", "elements", document)? {
+    for element in json_list("timeline", "elements", flags, document)? {
         let Some(id) = element["id"].as_str() else { continue };
         let intervals = element["intervals"].as_array().unwrap();
         if let Some(anchored) = intervals.iter().find(|interval| !interval["anchor"].is_null()) {
@@ -55,7 +65,10 @@ pub fn timeline(document: &str) -> Result<Timeline, String> {
 }
 
 pub fn expect_timeline(document: &str, expected: &Timeline) -> Result<(), String> {
-    let found = timeline(document)?;
+    expect_same(&timeline(document)?, expected)
+}
+
+pub fn expect_same(found: &Timeline, expected: &Timeline) -> Result<(), String> {
     match expected.iter().find(|&(id, intervals)| found.get(id) != Some(intervals)) {
         Some((id, intervals)) => Err(format!("{id}: expected {intervals:?}, found {:?}", found.get(id))),
         None => Ok(()),
@@ -63,7 +76,7 @@ pub fn expect_timeline(document: &str, expected: &Timeline) -> Result<(), String
 }
 
 pub fn finding_codes(document: &str) -> Result<Vec<String>, String> {
-    let findings = json_list("check", "diagnostics", document)?;
+    let findings = json_list("check", "diagnostics", &[], document)?;
     Ok(findings.iter().map(|finding| finding["code"].as_str().unwrap().to_owned()).collect())
 }
 

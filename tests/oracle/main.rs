@@ -4,9 +4,13 @@
 
 mod cli;
 mod collage;
+mod composing;
 mod dialects;
 mod fitting;
+mod idioms;
+mod markup;
 mod mending;
+mod motifs;
 mod pacing;
 mod playing;
 mod presentation;

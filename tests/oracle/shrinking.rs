@@ -1,8 +1,14 @@
 //! Reduces a random SMIL document to the part that a failure needs.
 
-use crate::score::{Element, EndSync};
+use crate::score::{Element, EndSync, Kind, Trigger};
+use crate::seeds::Verdict;
 
-pub fn shrink(mut root: Element, still_fails: impl Fn(&Element) -> bool) -> Element {
+/// Compares a document, and reports a failure on its simplest form.
+pub fn check(root: Element, compare: impl Fn(&Element) -> Verdict) -> Verdict {
+    compare(&root).or_else(|_| compare(&shrink(root, |simpler| compare(simpler).is_err())))
+}
+
+fn shrink(mut root: Element, still_fails: impl Fn(&Element) -> bool) -> Element {
     while let Some(simpler) = simplifications(&root).into_iter().find(|it| references_hold(it) && still_fails(it)) {
         root = simpler;
     }
@@ -19,7 +25,7 @@ fn simplifications(element: &Element) -> Vec<Element> {
         }
     };
     for index in 0..element.children.len() {
-        add(&|it| remove(&mut it.children, index) && !it.children.is_empty());
+        add(&|it| remove(&mut it.children, index) && (!it.children.is_empty() || matches!(it.kind, Kind::Clip(..))));
     }
     for index in 0..element.begin.len().max(element.end.len()) {
         add(&|it| remove(&mut it.begin, index));
@@ -50,7 +56,7 @@ fn references_hold(root: &Element) -> bool {
     let elements = root.with_descendants();
     let exists = |id| elements.iter().any(|element| element.id == id);
     elements.iter().all(|element| {
-        let mut syncbases = element.begin.iter().chain(&element.end).filter_map(|value| value.syncbase);
-        syncbases.all(|(id, _)| exists(id)) && !matches!(element.endsync, Some(EndSync::Child(id)) if !exists(id))
+        let dangles = |trigger| matches!(trigger, Trigger::Edge(id, _) | Trigger::Click(id) if !exists(id));
+        !element.triggers().any(dangles) && !matches!(element.endsync, Some(EndSync::Child(id)) if !exists(id))
     })
 }
