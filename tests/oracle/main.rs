@@ -14,6 +14,7 @@ mod motifs;
 mod pacing;
 mod playing;
 mod presentation;
+mod scenarios;
 mod score;
 mod seeds;
 mod shrinking;
