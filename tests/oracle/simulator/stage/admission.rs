@@ -51,10 +51,14 @@ impl<'a> Stage<'a> {
         let Some(change) = self.last_change else { return false };
         let event = if change.edge == Edge::Begin { Edge::BeginEvent } else { Edge::EndEvent };
         let names = |edge| cue.heard_at == self.now && cue.trigger == Some(Trigger::Edge(change.id, edge));
-        // A syncbase on a begin is known beforehand, so document order may decide instead.
+        // A syncbase is known beforehand, so document order may put its dependant first instead.
         let place = |id| self.listeners.iter().position(|listener| listener.element.id == id);
-        let is_cause =
-            names(event) || (names(change.edge) && (change.edge == Edge::End || place(change.id) < place(id)));
+        let has_just_begun =
+            change.edge == Edge::Begin || self.record.intervals_of(change.id).any(|it| it.entered == self.now);
+        if names(change.edge) && has_just_begun && place(id) < place(change.id) {
+            return true;
+        }
+        let is_cause = names(event) || names(change.edge);
         let is_harmless = change.edge == Edge::End && (change.id == id || self.peers == Some(Peers::Stop));
         !is_cause && !is_harmless && (is_reaction(&cue) || change.moment.is_sudden())
     }
