@@ -66,13 +66,21 @@ impl Viewing {
         shown: &mut [Presence],
     ) {
         let mut is_open = is_open.to_vec();
+        // A medium of unknown length that is cut may have ended before that.
+        for id in document
+            .ids()
+            .filter(|&id| self.events.is_empty() && document.has_unknown_length(id) && document[id].duration.is_none())
+        {
+            is_open[id.index()] |= !written[id].intervals.is_empty();
+        }
+        let mut is_open = document.holds(|id| is_open[id.index()]);
         for id in document.ids() {
             let stays = |anchor: Anchor| match anchor {
                 Anchor::Start => false,
-                _ if self.events.is_empty() => true,
+
                 Anchor::External(index) => {
                     let external = &document.externals[index as usize];
-                    external.kind == ExternalKind::WallClock && !self.gives(&external.name)
+                    self.events.is_empty() || (external.kind == ExternalKind::WallClock && !self.gives(&external.name))
                 }
                 Anchor::Begin(of) | Anchor::End(of, _) => {
                     is_open[of.index()] || (of == id && is_open[document[id].parent.index()])
@@ -90,7 +98,9 @@ impl Viewing {
                 as_written.intervals.iter().filter(|interval| interval.length().is_none() && interval.end.is_some())
             {
                 let same = presence.intervals[..count].iter_mut().find(|interval| interval.begin == unknown.begin);
-                if let Some(same) = same.filter(|_| self.events.is_empty()) {
+                if let Some(same) =
+                    same.filter(|_| self.events.is_empty() && unknown.end.is_some_and(|end| stays(end.anchor)))
+                {
                     *same = *unknown;
                 }
             }

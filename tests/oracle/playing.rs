@@ -46,7 +46,14 @@ fn compare(root: &Element) -> Verdict {
         return compare(&Element { dur: Some(HORIZON / 2), ..root.clone() });
     }
     let document = root.document();
-    cli::expect_timeline(&document, &expected).map_err(|difference| format!("{difference}\n{document}"))?;
+    let mut verdict = cli::expect_timeline(&document, &expected);
+    // A time that differs from turn to turn is only followed when loops are unrolled, and `check` has to say so.
+    if verdict.is_err() && cli::finding_codes(&document)?.iter().any(|code| code == "not-analysed") {
+        let unrolled = cli::timeline_with(&["--until", &format!("{HORIZON}s")], &document);
+        verdict = unrolled.and_then(|found| cli::expect_same(&found, &expected));
+        seen.push("only when unrolled");
+    }
+    verdict.map_err(|difference| format!("{difference}\n{document}"))?;
 
     let elements = root.with_descendants();
     seen.push(if expected.values().any(Vec::is_empty) { "one never plays" } else { "all play" });

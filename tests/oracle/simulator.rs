@@ -71,7 +71,11 @@ pub fn play_for(root: &Element, viewer: &Viewer, horizon: Tick) -> Result<Outcom
 /// The elements that play both just before and just after a time.
 pub fn playing_at(root: &Element, viewer: &Viewer, now: Tick) -> Vec<usize> {
     let intervals = run(root, viewer, now).intervals.into_iter();
-    intervals.filter(|it| it.pieces.iter().any(|&(from, to)| from < now && now < to)).map(|it| it.id).collect()
+    let playing = intervals.filter(|it| it.pieces.iter().any(|&(from, to)| from < now && now < to));
+    // In the time that `min` adds, it is active and may not be in view.
+    let is_padded =
+        |id: &usize| root.with_descendants().iter().any(|element| element.id == *id && element.min.is_some());
+    playing.map(|it| it.id).filter(|id| !is_padded(id)).collect()
 }
 
 fn run(root: &Element, viewer: &Viewer, horizon: Tick) -> Record {

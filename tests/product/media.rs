@@ -218,3 +218,19 @@ fn a_clip_may_pass_a_probed_end_by_the_probes_error() {
         assert_eq!(report.diagnostics().any(|found| found.code == Code::BeyondMedia), is_beyond, "{end}");
     }
 }
+
+#[test]
+fn frames_and_samples_are_counted_at_the_rates_of_their_files() {
+    let (Some(_), folder) = (tool("ffmpeg"), Folder::new()) else { return };
+    let sound =
+        ["a.wav", "a.mp3", "a.ogg", "a.flac", "a.m4a"].map(|name| (name, format!("{SOUND} -ar 22050"), "44100s", "2s"));
+    for (name, source, first, begin) in
+        sound.into_iter().chain([("a.mp4", format!("{PICTURE} -r 30000/1001"), "60f", "2.002s")])
+    {
+        folder.shell(&format!("ffmpeg -nostdin -v error {source} {name}")).exits(0);
+        let medium = format!(r#"<media id="m" src="{name}"><area id="a" first="{first}"/></media>"#);
+        folder.write("a.ncl", format!(r#"<ncl><body><port id="p" component="m"/>{medium}</body></ncl>"#));
+        let timeline = Compiler::new(Disk, Settings::default()).timeline(folder.path("a.ncl"), View::Written).unwrap();
+        assert_eq!(timeline.track("a").unwrap().intervals[0].begin.to_string(), begin, "{name}");
+    }
+}

@@ -12,8 +12,8 @@ use crate::play::Silence;
 pub(super) const NEVER_PLAYS: Rule = Rule {
     code: Code::NeverPlays,
     is_quiet_under: &[Doubt::UnreadTime, Doubt::BrokenLinks],
-    what: "An element is never seen or heard. It would begin after its parent ends, it follows something endless, or \
-           nothing\nstarts it. In NCL, a link that can never fire is reported too.",
+    what: "An element is never seen or heard. It would begin after its parent ends, it follows something endless, a \
+           sibling\nin an `excl` stops it, or nothing starts it. In NCL, a link that can never fire is reported too.",
     example: r#"<seq>
   <img src="a.png" dur="indefinite"/>
   <img src="b.png" dur="4s"/>

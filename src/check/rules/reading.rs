@@ -56,7 +56,8 @@ pub(super) const INFEASIBLE: Rule = Rule {
 pub(super) const UNKNOWN_REFERENCE: Rule = Rule {
     code: Code::UnknownReference,
     is_quiet_under: &[Doubt::BrokenMarkup],
-    what: "A time depends on an id, a connector or an import that does not exist. What waits for it waits for ever. \
+    what: "A time depends on an id, a connector or an import that does not exist, or on a role that no bind \
+           fills.\nWhat waits for it waits for ever. \
            A\nselector of `elastime.toml` that matches nothing in any document of the run is reported too.",
     example: r#"<par>
   <img id="intro" src="a.png" dur="4s"/>

@@ -138,6 +138,15 @@ impl<'a> Reader<'a> {
                     self.document[id].is_opaque = true;
                     self.not_analysed(node, "times within a container that accelerates are not followed".into());
                 }
+                "actuate"
+                    if attribute.value() == "onLoad"
+                        && node.value("href").is_some_and(|href| href.starts_with('#')) =>
+                {
+                    self.not_analysed(
+                        node,
+                        "this link is followed by itself, and is taken as one that the viewer follows".into(),
+                    );
+                }
                 "expr" => self.document[id].timing_mut().condition = Some(attribute.span()),
                 "xml:base" => {
                     inherited.base =

@@ -31,7 +31,9 @@ impl Machine<'_> {
         if let Some(later) = self.links.contested(&rivals)
             && self.departs(Quirk::LastLinkFirst, self.document.links[later as usize].tag)
         {
+            // It has tested every guard before it runs any action.
             hearing.reverse();
+            hearing.sort_by_key(|&(link, ..)| !self.document.links[link as usize].cue.has_guard());
         }
         for (link, position, trigger) in hearing {
             let context = self.document.links[link as usize].context;

@@ -147,7 +147,8 @@ impl Ends<'_> {
             let base = self.timing.begin[usize::from(begin.trigger)].value.base;
             let toggles = matches!(earlier.ending, Ending::Trigger(index) if self.timing.end[usize::from(index)].value.base == base);
             end.past(begin.effect()).is_some()
-                || (heard.reaches(earlier.start()) && (end.past(heard).is_some() || (toggles && end.reaches(heard))))
+                || (heard.past(earlier.start()).is_some()
+                    && (end.past(heard).is_some() || (toggles && end.reaches(heard))))
         };
         self.timing.restart.refuses(earlier.is_some(), earlier.is_some_and(is_active))
     }

@@ -19,7 +19,7 @@ struct Signal {
     is_event: bool,
 }
 
-/// An edge of an interval, with the begin of that interval.
+/// An edge of an interval, with the time from which that interval is there.
 #[derive(Clone, Copy)]
 struct Occurrence {
     begin: Moment,
@@ -50,7 +50,7 @@ impl Occurrence {
     fn after(self, origin: Instance) -> Self {
         let at = self.at.map(|at| origin.at.then(at));
         Self {
-            begin: origin.at.then(self.begin),
+            begin: origin.at.then(self.begin.at_least_zero()),
             at,
             notice: shorter(self.notice, at.and_then(|at| carried(origin.notice, origin.at, at))),
             is_optional: self.is_optional || origin.is_optional,
@@ -60,6 +60,9 @@ impl Occurrence {
 
     /// As an event of something that really starts at `start`. A begin is raised then, and the rest of the past is not.
     fn raised_from(self, start: Moment, edge: Edge) -> Option<Self> {
+        if edge == Edge::End && self.at == Some(start) && start.past(self.begin).is_some() {
+            return None;
+        }
         let Some(late) = self.at.and_then(|at| start.past(at)) else { return Some(self) };
         let is_active = edge == Edge::Begin && self.rest.is_none_or(|rest| rest > late);
         is_active.then_some(Self { at: Some(start), rest: self.rest.map(|rest| rest - late), ..self })

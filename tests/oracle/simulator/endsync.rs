@@ -18,7 +18,7 @@ pub fn implicit_end(element: &Element, scope: &Scope, content: &mut Record) -> M
 
 fn end_of_clip(clip: &Element, media_end: Moment, scope: &Scope, content: &mut Record) -> Moment {
     let rule = clip.endsync.unwrap_or(EndSync::Media);
-    if rule == EndSync::Media {
+    if rule == EndSync::Media || clip.children.is_empty() {
         return media_end;
     }
     let end = synchronised_end(clip, scope, content);

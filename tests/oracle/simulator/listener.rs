@@ -105,8 +105,8 @@ impl<'a> Listener<'a> {
         for cue in begins.iter().chain(&ends) {
             self.remark_on(cue, signal, record);
         }
-        if signal.trigger.is_event() && !begins.is_empty() && now == self.scope.start && !self.is_inner(signal.trigger)
-        {
+        let is_affected = !begins.is_empty() || (!ends.is_empty() && self.scope.origin.time < self.scope.start);
+        if signal.trigger.is_event() && is_affected && now == self.scope.start && !self.is_inner(signal.trigger) {
             record.doubt(now, "an event as the parent begins");
         }
         self.begins.extend(begins.into_iter().filter(|cue| !is_endless(cue.moment.time)));

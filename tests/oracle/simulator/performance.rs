@@ -5,7 +5,7 @@ use super::listener::{Cue, Listener};
 use super::pauses::Pause;
 use super::record::{Flaw, Interval, Record};
 use super::signal::Scope;
-use super::time::{Moment, Tick, ticks};
+use super::time::{Moment, Tick, is_endless, ticks};
 use crate::score::{Element, FOREVER, Trigger};
 
 pub struct Performance<'a> {
@@ -69,8 +69,14 @@ impl<'a> Performance<'a> {
         let computed = end.time.max(self.own.begin.time + bounds(self.element).0);
         if computed.max(now) < self.deadline.time {
             self.deadline = end.moved_to(computed.max(now)).resting_on(self.own.begin);
-            self.own.flaw = (computed < now).then_some(Flaw::EndedLate);
+            let is_forestalled =
+                end.after.is_some() && computed < self.natural_end.time && !is_endless(self.natural_end.time);
+            self.own.flaw = (computed < now).then_some(Flaw::EndedLate).or(is_forestalled.then_some(Flaw::Forestalled));
         }
+    }
+
+    pub fn doubts(&self) -> impl Iterator<Item = &'static str> {
+        self.content.doubts.iter().map(|doubt| doubt.text)
     }
 
     pub fn pause(&mut self, now: Tick) {

@@ -29,7 +29,7 @@ pub struct Interval {
 pub enum Flaw {
     /// `peers="never"` kept it from playing.
     Refused,
-    /// It would begin in the instant in which an ancestor ends, and an event is behind one of the two.
+    /// It would begin in the instant in which an ancestor ends, and it takes no time or an event is behind one of the two.
     Fleeting,
     /// An ancestor is paused in the instant in which it starts.
     PausedAtOnce,
@@ -37,6 +37,8 @@ pub enum Flaw {
     Cut,
     /// Its computed end was already past when it became known.
     EndedLate,
+    /// An event ended it before an end that was known already.
+    Forestalled,
 }
 
 #[derive(Clone, Copy)]
@@ -87,7 +89,9 @@ impl Record {
         self.cases.retain(|case| case.at <= end.time);
         self.intervals.retain_mut(|interval| {
             let plays = interval.entered < end.time || (ends_by_itself && interval.end.time <= end.time);
-            let is_fleeting = !plays && interval.entered == end.time && (interval.begin.is_sudden() || end.is_sudden());
+            let is_fleeting = !plays
+                && interval.entered == end.time
+                && (interval.begin.is_sudden() || end.is_sudden() || interval.end.time == end.time);
             if interval.end.time > end.time {
                 interval.end = end.resting_on(interval.begin);
                 interval.flaw = interval.flaw.or(Some(Flaw::Cut));

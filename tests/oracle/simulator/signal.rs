@@ -31,7 +31,9 @@ impl Signal {
         let moment = if matches!(edge, Edge::Begin | Edge::BeginEvent) { interval.begin } else { interval.end };
         let doubt = doubt_about(interval, edge);
         if !trigger.is_event() {
-            return Some(Signal { doubt, ..Signal::new(trigger, moment) });
+            // The end that it had before could be waited for from its begin on.
+            let computed = if interval.flaw == Some(Flaw::Forestalled) { interval.begin.time } else { moment.time };
+            return Some(Signal { doubt, computed, ..Signal::new(trigger, moment) });
         }
         let event = Signal::event(Occurrence { trigger, at: moment.time.max(interval.start) });
         let is_raised = interval.flaw != Some(Flaw::Refused) && !is_endless(moment.time);
@@ -46,7 +48,11 @@ fn doubt_about(interval: &Interval, edge: Edge) -> Option<&'static str> {
         (Some(Flaw::Fleeting), _) => Some("a source that begins as its parent ends"),
         (Some(Flaw::PausedAtOnce), Edge::BeginEvent | Edge::EndEvent) => Some("a source that begins as it is paused"),
         (Some(Flaw::Cut), Edge::End) => Some("a syncbase on an end that a parent cuts"),
+        (Some(Flaw::Forestalled), Edge::End) => Some("a syncbase on an end that an event moves"),
         (Some(Flaw::EndedLate), Edge::End) => Some("a dependant of an end in the past"),
+        (_, Edge::Begin) if interval.begin.after.is_none() && interval.begin.time < interval.entered => {
+            Some("a syncbase from outside on what begins before its parent")
+        }
         (_, Edge::BeginEvent | Edge::EndEvent) if is_skipped => Some("an event in a skipped past"),
         _ => None,
     }

@@ -71,7 +71,9 @@ impl Cast<'_> {
         let known = self.stop(id, now);
         if let Some(parent) = self.document.parent(id) {
             self.pass_on(id, Some(Cue::at(self[parent].clock.local(now), known)), now);
-            self.hand_over(parent, now);
+            if !self[parent].progress.waiting.is_empty() {
+                self.expect(parent, Step::HandOver, now);
+            }
         }
         self.replan(id, now);
     }
@@ -112,26 +114,33 @@ impl Cast<'_> {
         let awaited = self.end_cue(id, &run).filter(|_| run.content.is_none());
         let known = awaited.map_or(run.begin.known, |cue| cue.known.max(run.begin.known));
         let own_end = self.deadline(id, &run, is_paused).map(|end| self.outer(id).reaches(end));
-        self[id].part.ended = Some(self.outer(id).local(now));
+        let end = self.outer(id).local(now);
+        let has_played = run.begin.at >= Time::ZERO || end > Time::ZERO || own_end != Some(now);
+        self[id].part.ended = has_played.then_some(end).or(self[id].part.ended);
         self.cut_content(id, now);
         self.list_end(id, now, run.started > self.outer(id).reaches(run.begin.at));
-        self.withdraw(id, now);
-        self.notify_end(id, Happening { at: now, known }, own_end);
+        self.withdraw(id, has_played, now);
+        if has_played {
+            self.notify_end(id, Happening { at: now, known }, own_end);
+        }
         if now >= run.started {
             self.raise(id, Edge::End, now);
         }
         known
     }
 
-    /// Tells the parent that a child has ended.
-    fn withdraw(&mut self, id: ElementId, now: Time) {
+    /// Tells the parent that a child has ended. One that was over before the parent began has not played.
+    fn withdraw(&mut self, id: ElementId, has_played: bool, now: Time) {
         let Some(parent) = self.document.parent(id) else { return };
         let (is_exclusive, end_sync) = (self.document[parent].kind == Kind::Excl, self.end_sync(parent));
         let progress = &mut self[parent].progress;
         if is_exclusive && progress.current.take_if(|current| *current == id).is_none() {
             progress.waiting.retain(|&other| other != id);
         }
-        if matches!(end_sync, EndSync::First | EndSync::Child(_)) && self.document.is_awaited(id, end_sync) {
+        if has_played
+            && matches!(end_sync, EndSync::First | EndSync::Child(_))
+            && self.document.is_awaited(id, end_sync)
+        {
             self[parent].progress.is_released = true;
             self.expect(parent, Step::Close, now);
         }

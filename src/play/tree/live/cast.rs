@@ -6,9 +6,10 @@ use std::collections::{BinaryHeap, VecDeque};
 use super::clock::{ALWAYS, Clock};
 use super::wires::Wires;
 use crate::base::Time;
-use crate::model::{Document, ElementId};
+use crate::model::{Document, ElementId, Kind};
 use crate::play::Presence;
 use crate::play::tree::evaluate::Evaluator;
+use crate::play::tree::moment::Moment;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Phase {
@@ -105,7 +106,7 @@ pub(super) struct Actor {
     pub is_showing: bool,
 }
 
-/// In the order that they take within an instant and at one depth.
+/// In the order that they take within one beat.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Step {
     End,
@@ -113,6 +114,8 @@ pub(super) enum Step {
     TurnEnd,
     /// Its children may have nothing left to do.
     Close,
+    /// What waits in an `excl` may go on.
+    HandOver,
     Begin,
     /// It raises its `beginEvent`, having been joined part-way.
     Announce,
@@ -120,13 +123,23 @@ pub(super) enum Step {
     GiveUp,
 }
 
-/// Ends that were known ahead come first in an instant. Then what is deepest comes first, so that a container has settled
-/// before its siblings act on it.
+/// The parts of an instant, in their order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Beat {
+    /// Ends that were known ahead, the deepest first.
+    Ending(Reverse<u32>),
+    /// What takes no time and the ends that follow from it, the deepest first, so that a container has settled before its
+    /// siblings act on it.
+    Settling(Reverse<u32>),
+    /// The outermost first, so that nothing begins within what is stopped in the same instant.
+    Beginning(u32),
+    Last,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Due {
     pub at: Time,
-    is_late: bool,
-    depth: Reverse<u32>,
+    beat: Beat,
     pub step: Step,
     pub id: ElementId,
     pub plan: u32,
@@ -188,7 +201,19 @@ impl<'a> Cast<'a> {
     }
 
     pub fn expect(&mut self, id: ElementId, step: Step, at: Time) {
-        let (depth, plan) = (Reverse(if step == Step::GiveUp { 0 } else { self[id].depth }), self[id].plan);
-        self.agenda.push(Reverse(Due { at, is_late: step >= Step::Close, depth, step, id, plan }));
+        let (element, depth) = (&self.document[id], self[id].depth);
+        let is_instant = || {
+            self.written.slots[id.index()].simple == Some(Moment::ZERO)
+                && self.document[element.parent].kind != Kind::Excl
+        };
+        let beat = match step {
+            Step::End | Step::TurnEnd => Beat::Ending(Reverse(depth)),
+            Step::Close => Beat::Settling(Reverse(depth)),
+            Step::Begin if is_instant() => Beat::Settling(Reverse(depth)),
+            Step::Begin | Step::Announce => Beat::Beginning(depth),
+            Step::HandOver => Beat::Beginning(depth + 1),
+            Step::GiveUp => Beat::Last,
+        };
+        self.agenda.push(Reverse(Due { at, beat, step, id, plan: self[id].plan }));
     }
 }

@@ -15,7 +15,7 @@ struct Pause {
 }
 
 /// All its times but those called local are the document's.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Clock {
     /// When it showed zero.
     pub origin: Time,
@@ -27,12 +27,6 @@ pub(super) struct Clock {
     /// How many elements at or above this one are paused.
     holds: u32,
     pauses: Vec<Pause>,
-}
-
-impl Default for Clock {
-    fn default() -> Self {
-        Self { is_running: false, ..Self::starting(Time::ZERO, Time::ZERO, ALWAYS) }
-    }
 }
 
 impl Clock {

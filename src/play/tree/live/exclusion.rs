@@ -2,7 +2,7 @@
 
 use super::cast::{Cast, Cue, Phase, Run, Step};
 use crate::base::{Time, with_stack};
-use crate::model::{ElementId, Interrupt, Kind};
+use crate::model::{ElementId, Interrupt};
 
 impl Cast<'_> {
     /// A child wants to begin.
@@ -45,7 +45,8 @@ impl Cast<'_> {
 
     /// If nothing plays in an `excl`, what has waited longest with the highest priority does.
     pub fn hand_over(&mut self, parent: ElementId, now: Time) {
-        while self.document[parent].kind == Kind::Excl
+        while self[parent].clock.is_running
+            && !self[parent].clock.is_held()
             && self[parent].progress.current.is_none()
             && let Some(next) = self[parent].progress.waiting.pop_front()
         {
@@ -94,6 +95,7 @@ impl Cast<'_> {
         if self[id].part.phase == Phase::Active && !self[id].clock.is_held() {
             self.list_begin(id, now);
             self.expect(id, Step::Close, now);
+            self.expect(id, Step::HandOver, now);
         }
         for child in self.children(id) {
             with_stack(|| self.release(child, now));

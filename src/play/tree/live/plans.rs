@@ -165,7 +165,14 @@ impl Cast<'_> {
             let last = coming.filter(|happening| happening.known <= now && is_outside).find(will_play)?;
             Some(last.at + wire.trigger.offset.min(Time::ZERO))
         };
-        self.children(id).flat_map(|child| self.wires.of(child, false)).filter_map(awaited).max()
+        let foreseen = self.children(id).flat_map(|child| self.wires.of(child, false)).filter_map(awaited);
+        // The showing before may have ended too soon to see the syncbase, but the written schedule has it.
+        let scheduled = self.children(id).filter(|&child| self[child].part.taken.is_none()).filter_map(|child| {
+            let first =
+                self.written.slots[child.index()].outcome.locals.first().filter(|first| first.notice.is_none())?;
+            Some(self[id].clock.reaches(first.begin.time()?))
+        });
+        foreseen.chain(scheduled).max()
     }
 
     /// Whether a begin that is to come would give an interval.

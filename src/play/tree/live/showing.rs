@@ -29,7 +29,8 @@ pub(in crate::play) fn show(
         showings += 1;
         if misled.is_none() || showings == SHOWINGS {
             let unsettled = "its times depend on each other and do not settle within the limit, so they may be wrong";
-            let faults = misled.map(|id| Fault::Unfollowed(document[id].tag, unsettled)).into_iter().collect();
+            let faults = misled.map(|id| Fault::Unfollowed(document[id].tag, unsettled)).into_iter();
+            let faults = faults.chain(warped::crossings(document, &cast.wires)).collect();
             let is_open = cast.open_elements(viewing);
             let presences = cast.conclude(&is_open, written, viewing);
             return Watched { playback: Playback { presences, faults, trace: None }, misses, stopped };
@@ -68,6 +69,7 @@ impl Cast<'_> {
     fn step(&mut self, Due { at, step, id, plan, .. }: Due) {
         match step {
             Step::Close | Step::GiveUp => self.close(id, at, step == Step::GiveUp),
+            Step::HandOver => self.hand_over(id, at),
             Step::Announce if self.is_playing(id) && self[id].part.run.started == at => self.raise(id, Edge::Begin, at),
             _ if plan != self[id].plan => {}
             Step::End => self.finish(id, at),

@@ -23,6 +23,7 @@ impl Cast<'_> {
             self.leave_the_view(child, now);
             self[child].part = Part::default();
             self.forget_begins(child);
+            self.forget_ends(child);
         }
         for child in self.children(id).take(if is_sequence { 1 } else { usize::MAX }) {
             self.replan(child, now);

@@ -75,6 +75,18 @@ impl<'a> Stage<'a> {
         let Some(mut performance) = self.perform(index, cue) else { return };
         performance.own.follows_on |= interrupts;
         if now < self.scope.origin.time && performance.end().time <= self.scope.origin.time {
+            if self.playing.is_some()
+                && element
+                    .children
+                    .iter()
+                    .flat_map(|child| &child.begin)
+                    .any(|it| it.trigger.is_some_and(Trigger::is_event))
+            {
+                self.record.doubt(self.scope.origin.time, "a rival that only an event could keep from being over");
+            }
+            for doubt in performance.doubts() {
+                self.record.doubt(self.scope.origin.time, doubt);
+            }
             return self.pass_over(index, performance.end().time);
         }
         if is_past && performance.end().time <= now {
