@@ -22,6 +22,7 @@
 //! ```
 //!
 //! [`Incremental`] re-solves a linear problem after small changes, and [`LengthCurve`] prices every total length at once.
+//! [`solve_ranked`] meets several goals in order.
 
 mod adjacency;
 mod blocks;
@@ -46,7 +47,7 @@ mod ungrouped;
 
 pub use self::cbc::serve_cbc;
 pub use self::certificate::certificate;
-pub use self::discrete::TextbookBounds;
+pub use self::discrete::{Goal, Ranked, TextbookBounds, solve_ranked};
 pub use self::linear::{Incremental, LengthCurve};
 use self::options::Run;
 pub use self::options::{Cbc, Cost, Method, Options, Progress};

@@ -23,6 +23,7 @@ pub struct Arc {
     pub(crate) weight: i64,
     pub(crate) shape: Option<Box<Shape>>,
     pub(crate) ignores_grid: bool,
+    pub(crate) class: u8,
 }
 
 /// The duration an arc had before solving, and the length against which a change of it is measured.
@@ -56,6 +57,7 @@ impl Arc {
             weight: 0,
             shape: None,
             ignores_grid: false,
+            class: 0,
         }
     }
 
@@ -115,6 +117,11 @@ impl Arc {
         Self { ignores_grid: true, ..self }
     }
 
+    /// Says which [`Goal`](super::Goal)s price the arc. It starts out in class 0.
+    pub fn in_class(self, class: u8) -> Self {
+        Self { class, ..self }
+    }
+
     /// The node at which the duration starts.
     pub fn tail(&self) -> u32 {
         self.tail
@@ -143,7 +150,9 @@ impl Arc {
 
     /// What `duration` costs, whether or not it is allowed. Saturates at `i128::MAX`.
     pub fn cost(&self, kind: Cost, duration: i64) -> i128 {
-        let listed = self.choices().and_then(|choices| choices.iter().find(|choice| choice.0 == duration)?.1);
+        let listed = self
+            .choices()
+            .and_then(|choices| choices[choices.binary_search_by_key(&duration, |choice| choice.0).ok()?].1);
         if let Some(cost) = listed {
             return cost.into();
         }

@@ -4,4 +4,5 @@ mod discrete;
 mod linear;
 mod magnitudes;
 mod random;
+mod ranked;
 mod text;

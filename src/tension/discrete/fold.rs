@@ -5,7 +5,8 @@
 //! cost of the best schedule known.
 
 use super::instance::Instance;
-use super::profile::{Profile, Rounding, Value};
+use super::price::{Price, Value};
+use super::profile::{Profile, Rounding};
 use crate::tension::adjacency::Side;
 use crate::tension::decomposition::{Decomposition, Step};
 use crate::tension::feasibility::Ranges;
@@ -112,20 +113,27 @@ impl Fold {
 
     /// The best dates for all nodes, given dates that the kernel allows. A fold that rounded down may have none.
     pub fn unfold(&self, kernel_dates: &[i64]) -> Option<Vec<i64>> {
-        let mut dates = self.shape.kernel.scatter(kernel_dates, self.shape.nodes);
-        let seen = |side: Side| self.profiles[side.index()].seen(side);
-        for &step in self.shape.steps.iter().rev() {
-            match step {
-                Step::Series { first, second, from, via, to } => {
-                    let total = dates[to as usize] - dates[from as usize];
-                    dates[via as usize] = dates[from as usize] + seen(first).split(&seen(second), total)?;
-                }
-                Step::Pendant { part, from, leaf } => {
-                    dates[leaf as usize] = dates[from as usize] + seen(part).best()?.0
-                }
-                Step::Parallel { .. } | Step::Loop { .. } => {}
-            }
-        }
-        Some(dates)
+        unfold(&self.shape, &self.profiles, kernel_dates)
     }
+}
+
+/// Splits the tension of each part between its halves, from the last step of a fold back to the first.
+pub(super) fn unfold<P: Price>(
+    shape: &Decomposition,
+    profiles: &[Profile<P>],
+    kernel_dates: &[i64],
+) -> Option<Vec<i64>> {
+    let mut dates = shape.kernel.scatter(kernel_dates, shape.nodes);
+    let seen = |side: Side| profiles[side.index()].seen(side);
+    for &step in shape.steps.iter().rev() {
+        match step {
+            Step::Series { first, second, from, via, to } => {
+                let total = dates[to as usize] - dates[from as usize];
+                dates[via as usize] = dates[from as usize] + seen(first).split(&seen(second), total)?;
+            }
+            Step::Pendant { part, from, leaf } => dates[leaf as usize] = dates[from as usize] + seen(part).best()?.0,
+            Step::Parallel { .. } | Step::Loop { .. } => {}
+        }
+    }
+    Some(dates)
 }

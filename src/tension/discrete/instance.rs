@@ -1,6 +1,7 @@
 //! A graph whose edges have profiles: what the searches work on.
 
-use super::profile::{Profile, Segment, Value};
+use super::price::Value;
+use super::profile::{Profile, Segment};
 use crate::tension::network::{Kinks, Network};
 use crate::tension::{Arc, Cost, Problem};
 
@@ -70,18 +71,20 @@ fn profile(arc: &Arc, kinks: Kinks, pricing: Pricing) -> Profile {
         allowed.for_each(|&(at, _)| profile.push(Segment { low: at, high: at, value: value(at), slope: 0.0 }));
         return profile;
     }
-    // The last tension of each stretch on which the value is linear.
+    for (low, high) in stretches(arc, kinks) {
+        let slope = if high > low { (value(high).amount - value(low).amount) / (high - low) as f64 } else { 0.0 };
+        profile.push(Segment { low, high, value: value(low), slope });
+    }
+    profile
+}
+
+/// The ranges of tension, in order, on each of which every cost of the arc is linear.
+pub(super) fn stretches(arc: &Arc, kinks: Kinks) -> impl Iterator<Item = (i64, i64)> {
     let mut lasts: Vec<_> = kinks.0.iter().map(|kink| kink.at).collect();
     lasts.extend([arc.ideal.0.saturating_sub(1), arc.ideal.1]);
     lasts.extend(arc.reference.map(|reference| reference.duration));
     lasts.retain(|last| (kinks.min()..=kinks.max()).contains(last));
     lasts.sort_unstable();
     lasts.dedup();
-    let mut low = kinks.min();
-    for high in lasts {
-        let slope = if high > low { (value(high).amount - value(low).amount) / (high - low) as f64 } else { 0.0 };
-        profile.push(Segment { low, high, value: value(low), slope });
-        low = high + 1;
-    }
-    profile
+    lasts.into_iter().scan(kinks.min(), |low, high| Some((std::mem::replace(low, high + 1), high)))
 }

@@ -2,6 +2,7 @@
 
 use super::fold::{Fold, Limits};
 use super::instance::{Instance, Pricing};
+use super::price::Price;
 use super::profile::Rounding;
 use super::segment_mip::{self, Goal, Request};
 use crate::tension::network::{LIMIT, Network};

@@ -11,7 +11,9 @@ mod fold;
 mod gauge;
 mod instance;
 mod least_change;
+mod price;
 mod profile;
+mod ranked;
 mod relaxation;
 mod search;
 mod segment_mip;
@@ -21,9 +23,10 @@ mod textbook;
 
 use self::instance::{Instance, Pricing};
 use self::profile::round_up;
+pub use self::ranked::{Goal, Ranked, solve_ranked};
 use self::relaxation::Relaxation;
 use self::search::Search;
-use self::segment_mip::{Goal, Request};
+use self::segment_mip::Request;
 use super::blocks::{Block, Contracted};
 use super::cbc::FREE;
 use super::formulation::Formulation;
@@ -144,7 +147,7 @@ fn pricing(block: &Problem, run: &Run) -> Result<Pricing, Error> {
 }
 
 fn by_segments(problem: &Problem, network: &Network, run: &Run) -> Result<(Vec<i64>, i128), Error> {
-    let request = Request { goal: Goal::Count, ceiling: None, start: None, node_limit: None };
+    let request = Request { goal: segment_mip::Goal::Count, ceiling: None, start: None, node_limit: None };
     match segment_mip::solve(&Instance::new(problem, network, Pricing::Count), &request, run).ok_or(Error::Cbc)? {
         reply if reply.bound == FREE => Err(no_choice_fits(problem, 0..problem.arcs.len())),
         reply => Ok((reply.dates.ok_or(Error::Cbc)?, round_up(reply.bound).max(0))),

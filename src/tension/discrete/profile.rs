@@ -1,46 +1,22 @@
 //! Cost as a function of tension when it is not convex: linear on each of some disjoint ranges of integers.
 
+use std::cmp::Ordering;
+
+use super::price::{Price, Value};
 use crate::tension::adjacency::Side;
 
-/// A cost in two ranks: `count` decides, and `amount` breaks its ties.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-pub(super) struct Value {
-    pub count: i64,
-    pub amount: f64,
-}
-
-impl Value {
-    /// Less than `other` by more than rounding could explain.
-    pub fn beats(self, other: Self) -> bool {
-        self.count < other.count || (self.count == other.count && self.amount < other.amount - noise(other.amount))
-    }
-}
-
-impl std::ops::Add for Value {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { count: self.count + other.count, amount: self.amount + other.amount }
-    }
-}
-
-fn noise(amount: f64) -> f64 {
-    1e-10 + 1e-13 * amount.abs()
-}
-
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Segment {
+pub(super) struct Segment<P: Price = Value> {
     pub low: i64,
     pub high: i64,
     /// The value at `low`.
-    pub value: Value,
-    /// The rise in amount for each unit of tension.
-    pub slope: f64,
+    pub value: P,
+    pub slope: P::Slope,
 }
 
-impl Segment {
-    pub fn at(self, tension: i64) -> Value {
-        Value { amount: self.value.amount + self.slope * (tension - self.low) as f64, ..self.value }
+impl<P: Price> Segment<P> {
+    pub fn at(self, tension: i64) -> P {
+        self.value.along(self.slope, tension - self.low)
     }
 
     fn part(self, low: i64, high: i64) -> Self {
@@ -49,19 +25,22 @@ impl Segment {
 
     /// The tension at which the segment is cheapest, nearest zero if it is level.
     pub fn best(self) -> i64 {
-        let toward = if self.slope == 0.0 { 0 } else { -self.slope.signum() as i64 * i64::MAX };
-        toward.clamp(self.low, self.high)
+        match self.slope.partial_cmp(&P::Slope::default()) {
+            Some(Ordering::Greater) => self.low,
+            Some(Ordering::Less) => self.high,
+            _ => 0.clamp(self.low, self.high),
+        }
     }
 
-    fn least(self) -> Value {
+    fn least(self) -> P {
         self.at(self.best())
     }
 
-    fn greatest(self) -> Value {
-        self.at(if self.slope > 0.0 { self.high } else { self.low })
+    fn greatest(self) -> P {
+        self.at(if self.slope > P::Slope::default() { self.high } else { self.low })
     }
 
-    fn shifted(self, by: i64, value: Value) -> Self {
+    fn shifted(self, by: i64, value: P) -> Self {
         Self { low: self.low + by, high: self.high + by, value: self.value + value, ..self }
     }
 }
@@ -77,20 +56,20 @@ pub(super) enum Rounding {
 
 /// Segments in order. A tension in none of them is not allowed.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Profile(pub Vec<Segment>);
+pub(super) struct Profile<P: Price = Value>(pub Vec<Segment<P>>);
 
-impl Profile {
+impl<P: Price> Profile<P> {
     /// Appends a segment that lies beyond the last, joining the two if they are in line.
-    pub fn push(&mut self, segment: Segment) {
+    pub fn push(&mut self, segment: Segment<P>) {
         if segment.low > segment.high {
             return;
         }
         if let Some(last) =
-            self.0.last_mut().filter(|last| last.high + 1 == segment.low && last.value.count == segment.value.count)
+            self.0.last_mut().filter(|last| last.high + 1 == segment.low && last.value.count() == segment.value.count())
         {
             let slope = if last.low == last.high { segment.slope } else { last.slope };
             let line = Segment { slope, high: segment.high, ..*last };
-            let is_on = |at| (line.at(at).amount - segment.at(at).amount).abs() <= noise(segment.value.amount);
+            let is_on = |at| line.at(at).matches(segment.at(at));
             if is_on(segment.low) && is_on(segment.high) {
                 *last = line;
                 return;
@@ -108,12 +87,12 @@ impl Profile {
             .filter(|&at| self.0.get(at).is_some_and(|segment| segment.low <= tension))
     }
 
-    pub fn at(&self, tension: i64) -> Option<Value> {
+    pub fn at(&self, tension: i64) -> Option<P> {
         Some(self.0[self.position(tension)?].at(tension))
     }
 
     /// The cheapest tension and its value.
-    pub fn best(&self) -> Option<(i64, Value)> {
+    pub fn best(&self) -> Option<(i64, P)> {
         self.0
             .iter()
             .map(|segment| (segment.best(), segment.least()))
@@ -125,19 +104,19 @@ impl Profile {
         if !side.is_reversed() {
             return std::borrow::Cow::Borrowed(self);
         }
-        let mirror = |s: &Segment| Segment { low: -s.high, high: -s.low, value: s.at(s.high), slope: -s.slope };
+        let mirror = |s: &Segment<P>| Segment { low: -s.high, high: -s.low, value: s.at(s.high), slope: -s.slope };
         std::borrow::Cow::Owned(Self(self.0.iter().rev().map(mirror).collect()))
     }
 
     pub fn shifted(&self, by: i64) -> Self {
-        Self(self.0.iter().map(|segment| segment.shifted(by, Value::default())).collect())
+        Self(self.0.iter().map(|segment| segment.shifted(by, P::default())).collect())
     }
 
     /// Drops what lies outside `(min, max)` or counts more than `ceiling`.
     pub fn clip(&mut self, (min, max): (i64, i64), ceiling: i64) {
         self.0.retain_mut(|segment| {
             *segment = segment.part(segment.low.max(min), segment.high.min(max));
-            segment.low <= segment.high && segment.value.count <= ceiling
+            segment.low <= segment.high && segment.value.count() <= ceiling
         });
     }
 
@@ -160,8 +139,9 @@ impl Profile {
         for &step in &small.0 {
             let from = large.0.partition_point(|segment| segment.high + step.high < range.0);
             let to = large.0.partition_point(|segment| segment.low + step.low <= range.1);
-            let affordable =
-                large.0[from..to.max(from)].iter().filter(|segment| segment.value.count + step.value.count <= ceiling);
+            let affordable = large.0[from..to.max(from)]
+                .iter()
+                .filter(|segment| segment.value.count() + step.value.count() <= ceiling);
             sweep(affordable, step, &mut candidates);
             for candidate in candidates.iter().filter(|candidate| !candidate.0.is_empty()) {
                 merged.become_lower_of(&best, candidate);
@@ -174,7 +154,7 @@ impl Profile {
 
     /// The tension for `self` that makes the cheapest sum with `other` at `total`.
     pub fn split(&self, other: &Self, total: i64) -> Option<i64> {
-        let (mut best, mut rest) = (None::<(i64, Value)>, &other.0[..]);
+        let (mut best, mut rest) = (None::<(i64, P)>, &other.0[..]);
         for one in &self.0 {
             rest = &rest[..rest.len() - rest.iter().rev().take_while(|two| two.low > total - one.low).count()];
             for two in rest.iter().rev().take_while(|two| two.high >= total - one.high) {
@@ -183,7 +163,10 @@ impl Profile {
                     Segment { low, high, value: one.at(low) + two.at(total - low), slope: one.slope - two.slope };
                 if best.is_none_or(|(_, value)| both.least().beats(value)) {
                     // The middle of a level stretch leaves both sides the most room for later moves.
-                    best = Some((if both.slope == 0.0 { low + (high - low) / 2 } else { both.best() }, both.least()));
+                    best = Some((
+                        if both.slope == P::Slope::default() { low + (high - low) / 2 } else { both.best() },
+                        both.least(),
+                    ));
                 }
             }
         }
@@ -206,10 +189,7 @@ impl Profile {
                 let (before, after) = (if wins_first { two } else { one }, if wins_last { two } else { one });
                 let crossing = match wins_first == wins_last {
                     true => high,
-                    false => {
-                        low + (((two.value.amount - one.value.amount) / (one.slope - two.slope)) as i64)
-                            .clamp(0, high - low - 1)
-                    }
+                    false => low + P::crossing((one.value, one.slope), (two.value, two.slope)).clamp(0, high - low - 1),
                 };
                 self.push(Segment { high: crossing, ..before });
                 self.push(after.part(crossing + 1, high));
@@ -222,7 +202,7 @@ impl Profile {
     }
 
     /// Appends a segment with the same slope as those before it, which starts and ends no earlier than they do.
-    fn push_parallel(&mut self, mut segment: Segment) {
+    fn push_parallel(&mut self, mut segment: Segment<P>) {
         while let Some(last) = self.0.last_mut().filter(|last| last.high >= segment.low) {
             if !segment.at(last.high).beats(last.at(last.high)) {
                 segment = segment.part(last.high + 1, segment.high);
@@ -234,11 +214,13 @@ impl Profile {
         }
         self.push(segment);
     }
+}
 
+impl Profile {
     /// Merges neighbours until about `limit` segments are left. The cheapest keep their detail.
     pub fn simplify(&mut self, limit: usize, rounding: Rounding) {
         let mut values: Vec<_> = self.0.iter().enumerate().map(|(at, segment)| (segment.least(), at)).collect();
-        values.sort_by(|one, other| one.partial_cmp(other).unwrap_or(std::cmp::Ordering::Equal));
+        values.sort_by(|one, other| one.partial_cmp(other).unwrap_or(Ordering::Equal));
         let mut is_kept = vec![false; values.len()];
         values.iter().take(limit / 3).for_each(|&(_, at)| is_kept[at] = true);
         let run_length = (2 * values.len()).div_ceil(limit);
@@ -266,7 +248,11 @@ impl Profile {
 
 /// The sums of `step` with each of `segments`, as three profiles. Of two slopes the lesser is spent first, so each sum
 /// is a run at `step`'s slope and a copy of the segment, at one end of `step` or the other.
-fn sweep<'a>(segments: impl Iterator<Item = &'a Segment>, step: Segment, sums: &mut [Profile; 3]) {
+fn sweep<'a, P: Price + 'a>(
+    segments: impl Iterator<Item = &'a Segment<P>>,
+    step: Segment<P>,
+    sums: &mut [Profile<P>; 3],
+) {
     sums.iter_mut().for_each(|sum| sum.0.clear());
     let [runs, early, late] = sums;
     for &segment in segments {

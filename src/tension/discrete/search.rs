@@ -6,7 +6,8 @@
 use super::cycle_dual::CycleDual;
 use super::fold::{Fold, Limits, Stop};
 use super::instance::{Instance, Pricing};
-use super::profile::{Rounding, Value, round_up};
+use super::price::{Price, Value};
+use super::profile::{Rounding, round_up};
 use super::relaxation::Relaxation;
 use super::segment_mip::{self, Goal, Request};
 use super::{anneal, branch, surgery};

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 
 use super::fold::{Fold, Limits};
 use super::instance::Instance;
-use super::profile::{Profile, Rounding, Value};
+use super::price::Value;
+use super::profile::{Profile, Rounding};
 use crate::tension::adjacency::Side;
 use crate::tension::offsets::Offsets;
 use crate::tension::options::Run;
