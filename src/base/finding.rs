@@ -56,6 +56,7 @@ codes! {
     Infeasible "infeasible" Error,
     ClipEmpty "clip-empty" Error,
     MissingMedia "missing-media" Error,
+    WrongFormat "wrong-format" Error,
     LooseXml "loose-xml" Warning,
     UnknownReference "unknown-reference" Warning,
     UnknownAttribute "unknown-attribute" Warning,
@@ -73,6 +74,9 @@ codes! {
     WrongDuration "wrong-duration" Warning,
     LinkOrder "link-order" Warning,
 PlayerDiffers "player-differs" Warning,
+    CueTooShort "cue-too-short" Warning,
+    CueTooLong "cue-too-long" Warning,
+    CueOverlap "cue-overlap" Warning,
     MediaCut "media-cut" Note,
     Gap "gap" Note,
     NeverEnds "never-ends" Note,
@@ -80,6 +84,7 @@ VariableBitRate "variable-bit-rate" Note,
     UnknownDuration "unknown-duration" Note,
     NotAnalysed "not-analysed" Note,
     FitNote "fit-note" Note,
+    LooseCue "loose-cue" Note,
 }
 
 impl fmt::Display for Code {

@@ -5,6 +5,7 @@ pub(crate) mod host;
 pub(crate) mod limits;
 mod settings;
 mod source;
+mod subtitles;
 mod time;
 
 pub use self::finding::{Code, Severity};
@@ -12,5 +13,6 @@ pub(crate) use self::finding::{Finding, counted, pasteable, quoted};
 pub(crate) use self::limits::with_stack;
 pub use self::settings::{ConfigFile, Player, Settings};
 pub(crate) use self::source::{Edit, FileId, Source, Sources, Span};
+pub use self::subtitles::{House, SubtitleRules};
 pub use self::time::Time;
 pub(crate) use self::time::{Decimal, Ratio, gcd};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::base::{Code, Ratio, Time};
+use crate::base::{Code, Ratio, SubtitleRules, Time};
 use crate::tension::{self, Cost};
 
 /// A player whose departures from the standard are known.
@@ -68,6 +68,8 @@ pub struct Settings {
     pub events: Vec<(Time, String)>,
     /// For a timeline: loops are unrolled, and every interval that begins before this time is listed.
     pub until: Option<Time>,
+    /// The rules for subtitles, and the limits on moving their times.
+    pub subtitles: SubtitleRules,
     /// The configuration file.
     pub config: ConfigFile,
     /// Findings that are neither reported nor mended.
@@ -107,6 +109,7 @@ impl Default for Settings {
             variables: Vec::new(),
             events: Vec::new(),
             until: None,
+            subtitles: SubtitleRules::default(),
             config: ConfigFile::default(),
             ignore: Vec::new(),
             player: None,

@@ -70,6 +70,18 @@ impl Time {
         Self::from_nanos((self.0 + step.0 / 2).div_euclid(step.0) * step.0)
     }
 
+    pub(crate) fn to_millis(self) -> Self {
+        self.rounded(Self::MILLISECOND)
+    }
+
+    pub(crate) fn down_to_millis(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(Self::MILLISECOND.0))
+    }
+
+    pub(crate) fn up_to_millis(self) -> Self {
+        -(-self).down_to_millis()
+    }
+
     pub(crate) fn times(self, count: i64) -> Self {
         Self::saturating(i128::from(self.0) * i128::from(count))
     }

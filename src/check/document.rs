@@ -20,6 +20,10 @@ struct Evidence<'a> {
 
 pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
     let Played { document, scenario, playback } = played;
+    // Where nothing follows from anything else, only the dialect's own rules have something to say.
+    if document.states_times() {
+        return Vec::new();
+    }
     let mut evidence = Evidence::new(document);
     evidence.add(playback);
     let mut others = 0;

@@ -20,7 +20,7 @@ pub(crate) fn tidy(findings: &mut Vec<Finding>, ignored: &[Code], silenced: &[Si
         let is_unwanted =
             ignored.contains(&finding.code) || open.iter().any(|comment| comment.codes.contains(&finding.code));
         // A file that cannot be read must never be taken for a sound one.
-        if is_unwanted && finding.code != Code::XmlSyntax {
+        if is_unwanted && !matches!(finding.code, Code::XmlSyntax | Code::WrongFormat) {
             return false;
         }
         // A player can depart in several ways at one place, and a fit can do several things there.

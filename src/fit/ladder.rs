@@ -117,7 +117,8 @@ impl<'a> Fitter<'a> {
 }
 
 pub(crate) fn is_needed(document: &Document) -> bool {
-    graph::asks_for_fit(document) || graph::declares_elasticity(document) || graph::declares_ripple(document)
+    !document.states_times()
+        && (graph::asks_for_fit(document) || graph::declares_elasticity(document) || graph::declares_ripple(document))
 }
 
 /// The way whose bounds are those that the author knows of.

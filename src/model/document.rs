@@ -30,6 +30,15 @@ pub(crate) enum Structure {
     Tree,
     /// Causal links.
     Links,
+    /// Nothing: each has its own times, which the document has as `stated`.
+    Stated,
+}
+
+/// When an element is active, from the start of the document. `None` is an end that never comes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stated {
+    pub begin: Time,
+    pub end: Option<Time>,
 }
 
 /// A duration that an element has if the settings pass a test. Of its choices, the first that passes counts.
@@ -53,6 +62,10 @@ pub(crate) struct Document {
     pub imports: Vec<Arc<Source>>,
     /// Never empty: the first is the body.
     pub elements: Vec<Element>,
+    /// One for each element, if the structure is [`Structure::Stated`]. `None` if it is never active.
+    pub stated: Vec<Option<Stated>>,
+    /// One for each element, or none at all: what to call it where its id says little. Some may be empty.
+    pub titles: Vec<Box<str>>,
     pub media: Vec<Medium>,
     pub regions: Vec<Box<str>>,
     pub externals: Vec<External>,
@@ -93,6 +106,8 @@ impl Document {
             source,
             imports: Vec::new(),
             elements: Vec::new(),
+            stated: Vec::new(),
+            titles: Vec::new(),
             media: Vec::new(),
             regions: Vec::new(),
             externals: Vec::new(),
@@ -117,6 +132,10 @@ impl Document {
 
     pub fn close(&mut self, id: ElementId) {
         self[id].after = self.elements.len() as u32;
+    }
+
+    pub fn states_times(&self) -> bool {
+        self.nature.structure == Structure::Stated
     }
 
     pub fn has_links(&self) -> bool {
@@ -299,8 +318,11 @@ impl Document {
         source.text.get(span.range()).filter(|_| source.id == span.file).unwrap_or_default()
     }
 
-    /// The element's name in the source, without its prefix.
+    /// The element's name in the source, without its prefix. A list that has no tags is a `body` of `cue`s.
     pub fn tag_name(&self, id: ElementId) -> &str {
+        if !self.text(self[id].tag).starts_with('<') && self.states_times() {
+            return if id == ElementId::ROOT { "body" } else { "cue" };
+        }
         let name = self
             .text(self[id].tag)
             .trim_start_matches('<')
@@ -309,11 +331,15 @@ impl Document {
         name.and_then(|name| name.rsplit(':').next()).unwrap_or_default()
     }
 
-    /// The element's id, or else the name of its file.
+    /// The element's id, or else the name of its file, or else its title.
     pub fn short_name(&self, id: ElementId) -> Option<&str> {
         let file =
             || self.medium(id)?.src.split('?').next()?.rsplit(['/', '\\']).next().filter(|name| !name.is_empty());
-        self[id].id.as_deref().or_else(file)
+        self[id].id.as_deref().or_else(file).or(self.title(id))
+    }
+
+    pub fn title(&self, id: ElementId) -> Option<&str> {
+        self.titles.get(id.index()).map(|title| &**title).filter(|title| !title.is_empty())
     }
 
     /// What a timeline calls the element.

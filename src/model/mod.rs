@@ -16,7 +16,7 @@ mod timing;
 pub(crate) use self::annotation::{Allen, Amount, Annotation, Constraint, Demand, Goal, Point, is_fixed};
 pub(crate) use self::change::{Move, Rewrite, Setting};
 pub(crate) use self::condition::{Comparison, Test};
-pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Structure};
+pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Stated, Structure};
 pub(crate) use self::element::{Clip, Element, Kind};
 pub(crate) use self::identity::{ElementId, Written};
 pub(crate) use self::link::{

@@ -8,7 +8,7 @@ use super::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
 use super::measure::Measurer;
 use super::xml::Tree;
 use crate::base::host::{Host, Lengths, Rates, Unreadable};
-use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, Time, host};
+use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, SubtitleRules, Time, host};
 use crate::model::{Document, Medium, Scenario};
 
 /// A document, ready to play.
@@ -90,10 +90,10 @@ impl<'a> Loader<'a> {
         Ok(self.sources.add(path, bytes))
     }
 
-    /// Annotates and measures a document that a dialect has read from `tree`, with these findings.
+    /// Annotates and measures a document that a dialect has read, with these findings. It has a `tree` if it is XML.
     pub fn complete(
         &self,
-        tree: &Tree,
+        tree: Option<&Tree>,
         mut document: Document,
         carriers: Carriers,
         mut findings: Vec<Finding>,
@@ -102,7 +102,7 @@ impl<'a> Loader<'a> {
             Carriers::All => annotate::apply(tree, &mut document, &self.config, &self.flags, &mut findings),
             Carriers::Attributes => Vec::new(),
         };
-        document.silenced.extend(annotate::silenced(tree, &mut findings));
+        document.silenced.extend(tree.into_iter().flat_map(|tree| annotate::silenced(tree, &mut findings)));
         self.measurer.measure(&mut document);
         let scenario = Scenario::new(&document, &self.settings.variables);
         scenario.choose_durations(&mut document);
@@ -117,6 +117,11 @@ impl<'a> Loader<'a> {
     /// The rates of a medium of the document at this path.
     pub fn rates_of(&self, document: &Path, medium: &Medium) -> Rates {
         self.measurer.rates_of(document, medium)
+    }
+
+    /// What the flags and the configuration ask of subtitles.
+    pub fn subtitle_rules(&self) -> SubtitleRules {
+        self.settings.subtitles.over(self.config.subtitles)
     }
 
     /// The findings that the flags and the configuration ask not to see.
@@ -139,6 +144,14 @@ impl<'a> Loader<'a> {
         paths.dedup();
         paths
     }
+}
+
+/// The configuration for the input at `path`, for what has to be known before the input is read. Reading it reports faults.
+pub(crate) fn config_for(host: &dyn Host, wanted: &ConfigFile, path: &Path) -> Config {
+    let found = find_config(host, wanted, path).ok().flatten();
+    found.map_or_else(Config::default, |(path, bytes)| {
+        Config::parse(&Sources::default().add(&path, bytes), &mut Vec::new())
+    })
 }
 
 /// The path and the bytes of the configuration for the input at `input`, if it has one.

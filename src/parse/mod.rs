@@ -6,4 +6,4 @@ mod measure;
 pub(crate) mod syntax;
 pub(crate) mod xml;
 
-pub(crate) use self::loader::{Carriers, Loaded, Loader, Setup};
+pub(crate) use self::loader::{Carriers, Loaded, Loader, Setup, config_for};

@@ -8,6 +8,7 @@ mod playback;
 mod played;
 mod scenarios;
 mod stamp;
+mod stated;
 mod telling;
 mod trace;
 mod tree;

@@ -3,7 +3,7 @@
 use super::playback::{Playback, Unroll};
 use super::trace::Quirks;
 use super::viewing::{Viewing, Watched};
-use super::{causal, tree};
+use super::{causal, stated, tree};
 use crate::model::{Document, Scenario, Structure};
 
 /// A document with how it plays as written.
@@ -24,6 +24,7 @@ pub(crate) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> 
     match document.nature.structure {
         Structure::Tree => tree::play(document, scenario, unroll),
         Structure::Links => causal::play(document, scenario, Quirks::None),
+        Structure::Stated => stated::play(document),
     }
 }
 
@@ -37,5 +38,6 @@ pub(crate) fn watch(Played { document, scenario, .. }: &Played, written: &Playba
     match document.nature.structure {
         Structure::Tree => tree::show(document, scenario, written, viewing),
         Structure::Links => causal::watch(document, scenario, viewing),
+        Structure::Stated => stated::watch(document, viewing),
     }
 }

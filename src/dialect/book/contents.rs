@@ -132,7 +132,7 @@ impl Contents {
             return Err(unexpected(tree, "`smil`", findings));
         };
         let (document, marks) = overlay::read(root, self.package.as_ref().map(|package| package.format), &mut findings);
-        Ok((loader.complete(tree, document, carriers, findings), marks))
+        Ok((loader.complete(Some(tree), document, carriers, findings), marks))
     }
 
     /// Keeps a chapter for each result, and gives the documents of those that were read.

@@ -48,7 +48,7 @@ impl Frontend for Ncl {
         for import in library.trees().skip(1) {
             document.silenced.extend(annotate::silenced(import, &mut findings));
         }
-        Ok(Input::of(loader.complete(library.main(), document, carriers, findings), markup))
+        Ok(Input::of(loader.complete(Some(library.main()), document, carriers, findings), markup))
     }
 
     fn referent(&self, node: Node, attribute: Attribute, loader: &Loader) -> Option<Span> {

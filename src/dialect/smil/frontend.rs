@@ -1,19 +1,15 @@
 //! SMIL behind the interface of dialects.
 
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{explicit, read, write};
 use crate::base::Finding;
 use crate::base::host::{Host, Unreadable};
-use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension};
+use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension, opens_with};
 use crate::model::{Document, Move, Rewrite, Scenario};
 use crate::parse::xml::{Node, Tree};
 use crate::parse::{Carriers, Loader};
-
-/// So many bytes are looked at to tell a SMIL file from another with the same extension.
-const OPENING: u64 = 4096;
 
 pub(in crate::dialect) struct Smil;
 
@@ -21,8 +17,9 @@ impl Frontend for Smil {
     fn claim(&self, path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
         let is_smil = match &*extension(path) {
             "smil" | "grins" => true,
-            // Other formats use these too: subtitles, Standard ML and message catalogues.
-            "smi" | "sml" | "mo" => may_be_smil(path, &**host),
+            // Other formats use these too: subtitles, Standard ML and message catalogues. One that cannot be read is tried, so
+            // that the failure is told.
+            "smi" | "sml" | "mo" => opens_with(path, &**host, &["smil"]).unwrap_or(true),
             _ => false,
         };
         is_smil.then_some(Claim::Document)
@@ -41,7 +38,7 @@ impl Frontend for Smil {
     ) -> Result<Input, Unreadable> {
         let Some(root) = tree.root() else { return Ok(Input::unread(findings)) };
         let document = read(root, &mut findings);
-        Ok(Input::of(loader.complete(&tree, document, carriers, findings), Self))
+        Ok(Input::of(loader.complete(Some(&tree), document, carriers, findings), Self))
     }
 }
 
@@ -57,13 +54,4 @@ impl Notation for Smil {
     fn spell_out(&self, document: &Document, scenarios: &[Scenario]) -> Vec<Rewrite> {
         explicit::explicit(document, scenarios)
     }
-}
-
-/// A file that cannot be read may be SMIL, so that reading it is tried and the failure told.
-fn may_be_smil(path: &Path, host: &dyn Host) -> bool {
-    let mut opening = Vec::new();
-    let is_read = host.open(path).and_then(|file| file.take(OPENING).read_to_end(&mut opening)).is_ok();
-    // Without its zeros, UTF-16 reads as ASCII.
-    opening.retain(|&byte| byte != 0);
-    !is_read || memchr::memmem::find(&opening, b"smil").is_some()
 }

@@ -37,7 +37,7 @@ impl SelectorUse {
 
 /// Adds the relations, the configuration's rules and the flags to a document whose attributes have been read.
 pub(crate) fn apply(
-    tree: &Tree,
+    tree: Option<&Tree>,
     document: &mut Document,
     config: &Config,
     flags: &Flags,
@@ -71,7 +71,8 @@ pub(crate) fn apply(
             }
         }
     };
-    let (mut constraints, spans) = inline::elements(tree, document, &resolve, findings);
+    let (mut constraints, spans) =
+        tree.map(|tree| inline::elements(tree, document, &resolve, findings)).unwrap_or_default();
     let (mut selectors, mut rules) = (Vec::new(), Vec::new());
     for entry in config.entries_for(&document.source.path) {
         let (fields, demand) = match &entry.content {
@@ -114,6 +115,13 @@ pub(crate) fn apply(
             |id: ElementId| document[id].timing().condition.is_some() && document.short_name(id) == name.value.get(1..);
         let finding = Finding::new(Code::UnknownReference, name.span, "no element of this name has an `expr`");
         selectors.push(SelectorUse { is_used: document.ids().any(is_named), finding });
+    }
+    for flag in &flags.for_subtitles {
+        let message = format!("`--{}` is for subtitles, and there are none", flag.value);
+        selectors.push(SelectorUse {
+            is_used: document.states_times(),
+            finding: Finding::new(Code::FitNote, flag.span, message),
+        });
     }
     document.constraints = constraints;
     document.annotation_spans = spans;

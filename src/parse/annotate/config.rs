@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobMatcher;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::pattern::{matches, pattern};
 use super::vocabulary::{self, ATTRIBUTES, Field};
 use crate::base::host::normalise;
-use crate::base::{Code, Finding, Source, Span, Time, quoted};
+use crate::base::{Code, Finding, House, Source, Span, SubtitleRules, Time};
 use crate::model::{Annotation, ElementId, Written};
-use crate::parse::syntax::{self, InvalidValue};
+use crate::parse::syntax::{self};
 
 pub(crate) const FILE_NAME: &str = "elastime.toml";
 
@@ -34,6 +35,9 @@ pub(crate) struct Config {
     pub media: Vec<(String, Time)>,
     pub media_dirs: Vec<PathBuf>,
     pub ignored: Vec<Code>,
+    pub subtitles: SubtitleRules,
+    /// Which subtitles and drawings a folder is searched for.
+    included: Vec<GlobMatcher>,
     entries: Vec<Entry>,
 }
 
@@ -66,6 +70,8 @@ impl Config {
                 "media" => reader.media(value).map(|media| config.media = media),
                 "media-dirs" => reader.folders(value).map(|folders| config.media_dirs = folders),
                 "check" => reader.check(value).map(|ignored| config.ignored = ignored),
+                "subtitles" => reader.subtitles(value).map(|rules| config.subtitles = rules),
+                "include" => reader.patterns(value).map(|patterns| config.included = patterns),
                 kind @ ("rule" | "relation" | "constraint") => reader.list(value).iter().try_for_each(|entry| {
                     config.entries.push(reader.entry(kind, entry)?);
                     Ok(())
@@ -73,7 +79,7 @@ impl Config {
                 name => Err(reader.unknown(
                     name,
                     key.span(),
-                    &["media", "media-dirs", "rule", "relation", "constraint", "check"],
+                    &["media", "media-dirs", "rule", "relation", "constraint", "check", "subtitles", "include"],
                 )),
             };
             findings.extend(result.err().map(|finding| *finding));
@@ -83,15 +89,20 @@ impl Config {
 
     /// The entries for the document at `path`.
     pub(super) fn entries_for(&self, path: &Path) -> impl Iterator<Item = &Entry> {
+        let relative = self.relative(path);
+        self.entries.iter().filter(move |entry| {
+            entry.files.as_ref().is_none_or(|globs| globs.iter().any(|glob| matches(glob, &relative)))
+        })
+    }
+
+    /// Whether `include` names the file.
+    pub fn includes(&self, path: &Path) -> bool {
+        self.included.iter().any(|glob| matches(glob, &self.relative(path)))
+    }
+
+    fn relative(&self, path: &Path) -> PathBuf {
         let path = std::path::absolute(path).map_or_else(|_| path.into(), |path| normalise(&path));
-        let (relative, name) = (
-            path.strip_prefix(&self.folder).unwrap_or(&path).to_owned(),
-            PathBuf::from(path.file_name().unwrap_or_default()),
-        );
-        // As in `.gitignore`, a pattern with no folder in it matches at any depth.
-        let matches =
-            move |glob: &GlobMatcher| glob.is_match(if glob.glob().glob().contains('/') { &relative } else { &name });
-        self.entries.iter().filter(move |entry| entry.files.as_ref().is_none_or(|globs| globs.iter().any(&matches)))
+        path.strip_prefix(&self.folder).unwrap_or(&path).to_owned()
     }
 }
 
@@ -153,6 +164,30 @@ impl Reader<'_> {
         self.list(value).iter().map(folder).collect()
     }
 
+    fn patterns(&self, value: &Value) -> Result<Vec<GlobMatcher>, Box<Finding>> {
+        self.list(value).iter().map(|value| self.field("", value.span(), value)?.parse(pattern)).collect()
+    }
+
+    fn subtitles(&self, value: &Value) -> Result<SubtitleRules, Box<Finding>> {
+        const KEYS: [&str; 7] = ["max-cps", "min-length", "max-length", "min-gap", "drift", "linger", "house"];
+        const HOUSES: [(&str, House); 3] = [("netflix", House::Netflix), ("bbc", House::Bbc), ("ted", House::Ted)];
+        let mut rules = SubtitleRules::default();
+        for (key, value) in self.table(value)? {
+            let field = self.field("", key.span(), value)?;
+            match &**key.get_ref() {
+                "max-cps" => rules.max_cps = Some(field.parse(syntax::reading_speed)?),
+                "min-length" => rules.min_length = Some(field.parse(syntax::typed_time)?),
+                "max-length" => rules.max_length = Some(field.parse(syntax::typed_time)?),
+                "min-gap" => rules.min_gap = Some(field.parse(syntax::typed_time)?),
+                "drift" => rules.drift = Some(field.parse(syntax::drift)?),
+                "linger" => rules.linger = Some(field.parse(syntax::typed_time)?),
+                "house" => rules.house = Some(field.parse(|text| syntax::keyword(text, &HOUSES))?),
+                name => return Err(self.unknown(name, key.span(), &KEYS)),
+            }
+        }
+        Ok(rules)
+    }
+
     fn check(&self, value: &Value) -> Result<Vec<Code>, Box<Finding>> {
         let mut ignored = Vec::new();
         for (key, value) in self.table(value)? {
@@ -175,20 +210,7 @@ impl Reader<'_> {
                 .find(|name| name == key.get_ref())
                 .ok_or_else(|| self.unknown(key.get_ref(), key.span(), &names().collect::<Vec<_>>()))?;
             if name == "files" {
-                let compile = |text: &str| {
-                    let glob = GlobBuilder::new(text.replace('\\', "/").trim_start_matches("./"))
-                        .literal_separator(true)
-                        .build();
-                    glob.map(|glob| glob.compile_matcher()).map_err(|error| {
-                        InvalidValue::new(format!("{} is not a pattern: {}", quoted(text), error.kind()))
-                    })
-                };
-                files = Some(
-                    self.list(value)
-                        .iter()
-                        .map(|value| self.field(name, key.span(), value)?.parse(compile))
-                        .collect::<Result<_, _>>()?,
-                );
+                files = Some(self.patterns(value)?);
             } else {
                 fields.push(self.field(name, key.span(), value)?);
             }

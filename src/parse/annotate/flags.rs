@@ -18,6 +18,8 @@ pub(crate) struct Flags {
     pub(super) durations: Vec<(Written<String>, Goal)>,
     /// The `--set` flags that settle an `expr`, each with the `#name` of its element.
     pub(super) conditions: Vec<Written<String>>,
+    /// The names of the flags that only subtitles take.
+    pub(super) for_subtitles: Vec<Written<String>>,
     pub(super) file: Option<FileId>,
 }
 
@@ -68,17 +70,28 @@ impl Flags {
         for (name, value) in settings.variables.iter().filter(|(name, _)| name.starts_with('#')) {
             conditions.push(Flag::new(&mut text, "set", name, value, keyword(value, &[("true", ()), ("false", ())])));
         }
+        let for_subtitles: Vec<_> =
+            settings.subtitles.flags().into_iter().map(|name| Flag::new(&mut text, name, "", "", Ok(name))).collect();
         if text.is_empty() {
             return Self::default();
         }
         let source = sources.add(Path::new(COMMAND_LINE), text.into_bytes());
         let durations = durations.into_iter().filter_map(|flag| flag.read(&source, findings)).collect();
         let conditions = conditions.into_iter().filter_map(|flag| Some(flag.read(&source, findings)?.0)).collect();
+        let named = |(flag, name): (Written<String>, &str)| Written { value: name.to_owned(), span: flag.span };
+        let for_subtitles =
+            for_subtitles.into_iter().filter_map(|flag| flag.read(&source, findings).map(named)).collect();
         let rule = |flag: Flag<Annotation>| {
             let (selector, value) = flag.read(&source, findings)?;
             let span = selector.span;
             Some((selector, Written { value, span }))
         };
-        Self { rules: rules.into_iter().filter_map(rule).collect(), durations, conditions, file: Some(source.id) }
+        Self {
+            rules: rules.into_iter().filter_map(rule).collect(),
+            durations,
+            conditions,
+            for_subtitles,
+            file: Some(source.id),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Annotations in the document itself: attributes, elements and comments.
 
 use super::vocabulary::{self, Field, Resolve};
-use crate::base::{Code, Finding, quoted};
+use crate::base::{Code, Finding, Source, quoted};
 use crate::model::{Annotation, Constraint, Document, Silenced, Written};
 use crate::parse::xml::{ANNOTATIONS, Attribute, Node, Tree};
 
@@ -87,26 +87,27 @@ pub(super) fn elements(
     (constraints, spans)
 }
 
-/// Reads comments of the form `elastime: ignore cut, gap`, which cover the next element and all within it.
+/// Reads the comments that silence findings. Each covers the next element and all within it.
 pub(crate) fn silenced(tree: &Tree, findings: &mut Vec<Finding>) -> Vec<Silenced> {
-    let mut silenced = Vec::new();
-    for (comment, next) in tree.comments() {
-        let request = comment.trim().strip_prefix("elastime").map(|rest| rest.trim_start_matches([':', '-', ' ']));
-        let Some(names) = request.and_then(|request| request.strip_prefix("ignore")) else { continue };
-        let names = names
-            .split(|character: char| character.is_whitespace() || ",:".contains(character))
-            .filter(|name| !name.is_empty());
-        let mut codes = Vec::new();
-        for name in names.clone() {
-            match name.parse() {
-                Ok(code) => codes.push(code),
-                Err(fault) => {
-                    findings.push(Finding::invalid(Code::InvalidAnnotation, tree.source.span_of(name), fault))
-                }
-            }
+    let read = |(comment, next): (&str, Option<Node>)| {
+        let codes = ignored_by(comment, &tree.source, findings)?;
+        Some(Silenced { extent: next?.span(), codes })
+    };
+    tree.comments().filter_map(read).collect()
+}
+
+/// The codes of a comment of the form `elastime: ignore cut, gap`, which must be a slice of the source.
+pub(crate) fn ignored_by(comment: &str, source: &Source, findings: &mut Vec<Finding>) -> Option<Vec<Code>> {
+    let request = comment.trim().strip_prefix("elastime")?.trim_start_matches([':', '-', ' ']);
+    let names =
+        request.strip_prefix("ignore")?.split(|character: char| character.is_whitespace() || ",:".contains(character));
+    let names = names.filter(|name| !name.is_empty());
+    let mut codes = Vec::new();
+    for name in names.clone() {
+        match name.parse() {
+            Ok(code) => codes.push(code),
+            Err(fault) => findings.push(Finding::invalid(Code::InvalidAnnotation, source.span_of(name), fault)),
         }
-        let codes = if names.count() == 0 { Code::ALL.to_vec() } else { codes };
-        silenced.extend(next.map(|next| Silenced { extent: next.span(), codes }));
     }
-    silenced
+    Some(if names.count() == 0 { Code::ALL.to_vec() } else { codes })
 }

@@ -23,6 +23,19 @@ pub(crate) fn typed_time(text: &str) -> Result<Time, InvalidValue> {
     }
 }
 
+/// How much earlier and how much later: `0s..500ms`, or one time for both.
+pub(crate) fn drift(text: &str) -> Result<(Time, Time), InvalidValue> {
+    let (earlier, later) =
+        text.split_once("..").map_or((text, text), |(earlier, later)| (earlier.trim_start_matches('-'), later));
+    Ok((typed_time(earlier)?, typed_time(later)?))
+}
+
+/// Characters a second.
+pub(crate) fn reading_speed(text: &str) -> Result<f64, InvalidValue> {
+    let speed = text.trim().parse().ok().filter(|speed| *speed >= 0.1);
+    speed.ok_or_else(|| InvalidValue::expected("a number of characters a second, such as 17", text))
+}
+
 /// `number` times the unit at this index.
 fn amount(number: &str, unit: usize) -> Option<Time> {
     let zero = if number.starts_with('.') { "0" } else { "" };

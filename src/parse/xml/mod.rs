@@ -7,4 +7,4 @@ mod prolog;
 mod tree;
 
 pub(crate) use self::edit::{add_attributes, add_children, escape, remove, value_in_tag};
-pub(crate) use self::tree::{ANNOTATIONS, Attribute, Node, Tree};
+pub(crate) use self::tree::{ANNOTATIONS, Attribute, Node, Part, Tree};

@@ -78,9 +78,29 @@ impl Tree {
         &self.source.text[bytes.0 as usize..bytes.1 as usize]
     }
 
+    /// Adds the text of a stretch that has no tags in it. Comments and processing instructions are no text.
+    fn add_text<'a>(&'a self, bytes: Bytes, parts: &mut Vec<Part<'a>>) {
+        let mut rest = self.text(bytes);
+        while !rest.is_empty() {
+            let (text, markup) = rest.split_at(rest.find('<').unwrap_or(rest.len()));
+            parts.extend((!text.is_empty()).then(|| Part::Text(self.entities.expand(text))));
+            let enclosed = |open: &str, close: &str| markup.strip_prefix(open)?.split_once(close);
+            let literal = enclosed("<![CDATA[", "]]>");
+            parts.extend(literal.map(|(text, _)| Part::Text(text.into())));
+            rest =
+                literal.or_else(|| enclosed("<!--", "-->")).or_else(|| enclosed("<", ">")).map_or("", |(_, rest)| rest);
+        }
+    }
+
     fn span(&self, bytes: Bytes) -> Span {
         Span { file: self.source.id, start: bytes.0, end: bytes.1 }
     }
+}
+
+/// A piece of an element's content.
+pub(crate) enum Part<'a> {
+    Text(Cow<'a, str>),
+    Element(Node<'a>),
 }
 
 /// An element. A reference to an entity that holds markup is one too, named `&` and so on.
@@ -133,6 +153,18 @@ impl<'a> Node<'a> {
     pub fn children(self) -> impl Iterator<Item = Self> + Clone {
         let within = move |index: u32| (index < self.data().after).then_some(Self { index, ..self });
         std::iter::successors(within(self.index + 1), move |child| within(child.data().after))
+    }
+
+    /// Its child elements and the text around them, in order.
+    pub fn parts(self) -> Vec<Part<'a>> {
+        let (mut parts, mut from) = (Vec::new(), self.data().tag.1);
+        for child in self.children() {
+            self.tree.add_text(Bytes(from, child.data().tag.0.max(from)), &mut parts);
+            parts.push(Part::Element(child));
+            from = child.data().close.1;
+        }
+        self.tree.add_text(Bytes(from, self.data().close.0.max(from)), &mut parts);
+        parts
     }
 
     pub fn children_named(self, name: &'a str) -> impl Iterator<Item = Self> + Clone {
