@@ -1,4 +1,4 @@
-//! A timing compiler for SMIL and NCL.
+//! A timing compiler for SMIL, NCL and subtitles.
 //!
 //! A document goes through four steps, and a [`Compiler`] has a method that stops after each:
 //!
@@ -70,11 +70,11 @@ mod play;
 mod report;
 
 pub use self::base::host::{Content, Disk, Host, Memory};
-pub use self::base::{Code, ConfigFile, Player, Settings, Severity, Time};
+pub use self::base::{Code, ConfigFile, House, Player, Settings, Severity, SubtitleRules, Time};
 #[doc(hidden)]
 pub use self::cli::run as run_command_line;
 pub use self::compiler::{Built, Compiler, Error, Fixed, GraphFormat, Replacement, View};
-pub use self::dialect::Dialect;
+pub use self::dialect::{Dialect, Readability, UnreadableCue};
 pub use self::parse::syntax::InvalidValue;
 pub use self::report::{
     Change, Diagnostic, Extent, Format, Interval, Label, Location, Report, Status, Summary, Timeline, TimelineFormat,

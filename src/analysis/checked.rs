@@ -64,7 +64,10 @@ impl Analysis {
     }
 
     pub fn is_well_formed(&self) -> bool {
-        self.findings.iter().all(|finding| finding.code != Code::XmlSyntax)
+        let is_unread = |finding: &Finding| {
+            finding.code == Code::XmlSyntax || (finding.code == Code::WrongFormat && self.documents.is_empty())
+        };
+        !self.findings.iter().any(is_unread)
     }
 
     /// The files that the input is made of, and that a mend may therefore change. Imports are not among them.

@@ -4,15 +4,17 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use globset::GlobMatcher;
 
 use crate::base::Ratio;
 use crate::model::{Amount, Goal};
+use crate::parse::annotate;
 use crate::parse::syntax::{self, InvalidValue};
 use crate::report::Report;
 use crate::tension::{Cost, Method};
-use crate::{Code, ConfigFile, Format, GraphFormat, Player, Settings, Time, TimelineFormat};
+use crate::{Code, ConfigFile, Format, GraphFormat, House, Player, Settings, SubtitleRules, Time, TimelineFormat};
 
-/// A timing compiler for SMIL and NCL: checks timelines, and fits elastic durations at least cost
+/// A timing compiler for SMIL, NCL and subtitles: checks timelines, and fits elastic durations at least cost
 #[derive(Parser)]
 #[command(
     name = "elastime",
@@ -57,6 +59,9 @@ pub(super) struct Build {
     /// Documents or folders; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub paths: Vec<PathBuf>,
+    /// In a folder, also take the subtitles that match: '*.srt'
+    #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
+    pub include: Vec<GlobMatcher>,
     /// Write the document here, not to standard output
     #[arg(short, long, value_name = "OUT", conflicts_with = "out_dir")]
     pub output: Option<PathBuf>,
@@ -80,6 +85,9 @@ pub(super) struct Check {
     /// Documents, books or folders; - is standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    /// In a folder, also take the subtitles that match: '*.srt'
+    #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
+    pub include: Vec<GlobMatcher>,
     #[command(flatten)]
     pub findings: Findings,
     #[command(flatten)]
@@ -91,6 +99,9 @@ pub(super) struct Fix {
     /// Documents, books or folders; - is standard input, mended to standard output
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    /// In a folder, also take the subtitles that match: '*.srt'
+    #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
+    pub include: Vec<GlobMatcher>,
     /// Print the patch, and write nothing
     #[arg(long)]
     pub diff: bool,
@@ -244,7 +255,35 @@ pub(super) struct Shared {
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     #[command(flatten)]
+    subtitles: Subtitles,
+    #[command(flatten)]
     pub solver: Solver,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Subtitles")]
+struct Subtitles {
+    /// Characters a second [default: 20; less for Chinese, Japanese and Korean]
+    #[arg(long, value_name = "NUMBER", value_parser = syntax::reading_speed)]
+    max_cps: Option<f64>,
+    /// The least length of a cue [default: 833ms]
+    #[arg(long, value_name = "TIME", value_parser = syntax::typed_time)]
+    min_length: Option<Time>,
+    /// The greatest length of a cue [default: 7s]
+    #[arg(long, value_name = "TIME", value_parser = above_zero)]
+    max_length: Option<Time>,
+    /// The least time between one cue and the next [default: 0s]
+    #[arg(long, value_name = "TIME", value_parser = syntax::typed_time)]
+    min_gap: Option<Time>,
+    /// How far a time may move; 0s..500ms gives earlier and later apart [default: 250ms]
+    #[arg(long, value_name = "TIME", value_parser = syntax::drift)]
+    drift: Option<(Time, Time)>,
+    /// How much later an end may come, in place of the drift [default: 1s]
+    #[arg(long, value_name = "TIME", value_parser = syntax::typed_time)]
+    linger: Option<Time>,
+    /// Take the lengths, speeds and gaps of this house
+    #[arg(long, value_enum, value_name = "NAME")]
+    house: Option<House>,
 }
 
 fn codes() -> impl TypedValueParser<Value = Code> {
@@ -305,8 +344,14 @@ impl Solver {
 }
 
 impl Shared {
+    pub fn config(&self) -> ConfigFile {
+        self.config.clone().map_or(ConfigFile::Nearest, ConfigFile::Path)
+    }
+
     pub fn settings(&self) -> Settings {
+        let Subtitles { max_cps, min_length, max_length, min_gap, drift, linger, house } = self.subtitles;
         Settings {
+            subtitles: SubtitleRules { max_cps, min_length, max_length, min_gap, drift, linger, house },
             grid: self.fps.and_then(syntax::frame_grid).unwrap_or(self.grid),
             fps: self.fps.map(Ratio::terms),
             durations: self.duration.clone(),
@@ -317,7 +362,7 @@ impl Shared {
             media_durations: self.media_duration.clone(),
             variables: self.set.clone(),
             media_dirs: self.media_dir.clone(),
-            config: self.config.clone().map_or(ConfigFile::Nearest, ConfigFile::Path),
+            config: self.config(),
             ..self.solver.settings()
         }
     }

@@ -70,7 +70,7 @@ fn side_results(arguments: &Build) -> [(&str, &Option<PathBuf>); 2] {
 
 /// The inputs, without the books of a folder and what an earlier run has built into it.
 fn find_documents(arguments: &Build) -> Result<(Vec<Input>, Vec<Failure>), Failure> {
-    let (mut inputs, failures) = inputs::find(&arguments.paths);
+    let (mut inputs, failures) = inputs::find(&arguments.paths, &arguments.include, &arguments.shared);
     let folders: Vec<_> = arguments.paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
     let is_within_input =
         |output: &PathBuf| !folders.contains(output) && folders.iter().any(|folder| output.starts_with(folder));

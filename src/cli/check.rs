@@ -5,7 +5,7 @@ use super::{arguments, guard, inputs, output};
 use crate::report::{Format, Report};
 
 pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
-    let (inputs, mut failures) = inputs::find(&arguments.paths);
+    let (inputs, mut failures) = inputs::find(&arguments.paths, &arguments.include, &arguments.shared);
     let mut settings = arguments.findings.settings(&arguments.shared);
     let progress = Progress::attach(&mut settings, false);
     let compiler = inputs::compiler(&inputs, settings)?;

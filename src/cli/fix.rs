@@ -23,7 +23,7 @@ struct Mended<'a> {
 }
 
 pub(super) fn run(arguments: &Fix) -> Result<Outcome, Failure> {
-    let (mut inputs, mut failures) = inputs::find(&arguments.paths);
+    let (mut inputs, mut failures) = inputs::find(&arguments.paths, &arguments.include, &arguments.shared);
     pass_over_found_zips(&mut inputs);
     let mut settings = arguments.findings.settings(&arguments.shared);
     let progress = Progress::attach(&mut settings, false);

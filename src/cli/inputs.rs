@@ -4,9 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use globset::GlobMatcher;
 use rayon::prelude::*;
 
+use super::arguments::Shared;
 use super::guard::Files;
+use super::inclusion::Inclusion;
 use super::outcome::Failure;
 use super::staged::is_stream;
 use crate::base::host::{self, Disk, Host, Memory};
@@ -31,7 +34,14 @@ fn claim(path: &Path) -> Option<Claim> {
 }
 
 /// The inputs in a stable order, and the folders that could not be listed.
-pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
+pub(super) fn find(paths: &[PathBuf], include: &[GlobMatcher], shared: &Shared) -> (Vec<Input>, Vec<Failure>) {
+    let mut inclusion = Inclusion::new(include, shared.config());
+    let found = search(paths, &mut inclusion);
+    inclusion.tell();
+    found
+}
+
+fn search(paths: &[PathBuf], inclusion: &mut Inclusion) -> (Vec<Input>, Vec<Failure>) {
     let (mut inputs, mut failures, mut seen) = (Vec::new(), Vec::new(), Files::default());
     for named in paths {
         if !named.is_dir() {
@@ -48,13 +58,12 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
             match entry.map(ignore::DirEntry::into_path) {
                 Ok(path) if path.is_file() => {
                     let Some(claim) = claim(&path) else { continue };
-                    let relative = path.strip_prefix(named).unwrap_or(&path).into();
-                    inputs.push(Input {
-                        relative,
-                        is_book: claim == Claim::Collection,
-                        is_found: true,
-                        path: path.strip_prefix(".").unwrap_or(&path).into(),
-                    });
+                    let relative = PathBuf::from(path.strip_prefix(named).unwrap_or(&path));
+                    let path = PathBuf::from(path.strip_prefix(".").unwrap_or(&path));
+                    if inclusion.names(&path, &relative) || claim != Claim::OnRequest || inclusion.is_configured(&path)
+                    {
+                        inputs.push(Input { relative, is_book: claim == Claim::Collection, is_found: true, path });
+                    }
                 }
                 Ok(_) => {}
                 Err(error) => failures.push(Failure::usage(format!("cannot list {error}"))),
@@ -69,7 +78,7 @@ pub(super) fn find(paths: &[PathBuf]) -> (Vec<Input>, Vec<Failure>) {
 
 /// The one input that a path stands for. For a folder, that is its book.
 pub(super) fn find_one(path: &Path) -> Result<Input, Failure> {
-    let (mut inputs, _) = find(&[path.into()]);
+    let (mut inputs, _) = search(&[path.into()], &mut Inclusion::default());
     inputs.retain(|input| input.is_book || !input.is_found);
     match <[_; 1]>::try_from(inputs) {
         Ok([input]) => Ok(input),

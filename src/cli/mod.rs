@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod fix;
 mod guard;
+mod inclusion;
 mod inputs;
 mod memory;
 mod outcome;

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::error::Error;
-use super::steps;
+use super::steps::Parsed;
+use super::{retime, steps};
+use crate::dialect::RetimingGraph;
 use crate::fit::Fitter;
 use crate::parse::{Loaded, Loader};
 use crate::play::Unroll;
@@ -20,7 +22,10 @@ pub enum GraphFormat {
 }
 
 pub(super) fn graph(loader: &Loader, path: &Path, format: GraphFormat) -> Result<String, Error> {
-    let Loaded { document, scenario, .. } = steps::parse(loader, path)?.loaded;
+    let Parsed { loaded: Loaded { document, scenario, .. }, notation } = steps::parse(loader, path)?;
+    if let Some(graph) = notation.retiming_graph(&document, loader.settings) {
+        return of_retiming(&graph.map_err(retime::failure)?, format);
+    }
     let playback = play::play(&document, &scenario, Unroll::FirstCycle);
     let graph = Fitter { document: &document, scenario: &scenario, playback: &playback, settings: loader.settings }
         .probe()
@@ -31,5 +36,16 @@ pub(super) fn graph(loader: &Loader, path: &Path, format: GraphFormat) -> Result
             let (text, unit) = fit::export(&graph, loader.settings).map_err(Error::Solver)?;
             Ok(format!("c durations are in units of {unit}\n{text}"))
         }
+    }
+}
+
+fn of_retiming(graph: &RetimingGraph, format: GraphFormat) -> Result<String, Error> {
+    match format {
+        GraphFormat::Dot => Ok(report::retiming_dot(graph)),
+        GraphFormat::Tension => Ok(format!(
+            "c dates are how far each time moves, in units of {}\nc the format has no ranks, so shortfall is only weighted\n{}",
+            graph.unit,
+            graph.problem.to_text().map_err(Error::Solver)?
+        )),
     }
 }

@@ -7,6 +7,7 @@ mod facade;
 mod fixed;
 mod graph;
 mod objection;
+mod retime;
 mod shown;
 pub(crate) mod steps;
 mod timeline;

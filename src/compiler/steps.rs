@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::error::Error;
 use super::objection::Objection;
+use super::retime;
 use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
@@ -19,7 +20,7 @@ use crate::{check, dialect, play};
 /// One document with no error in it.
 pub(crate) struct Parsed {
     pub loaded: Loaded,
-    notation: Box<dyn Notation>,
+    pub notation: Box<dyn Notation>,
 }
 
 /// A document after fitting, read and played again.
@@ -44,6 +45,11 @@ enum Setback {
     /// The start tag of the first element that does not play as it was fitted.
     Breach(Span),
     Player(Objection),
+}
+
+/// Whether fitting may move anything in a document.
+pub(crate) fn may_move(document: &Document) -> bool {
+    document.states_times() || fit::is_needed(document)
 }
 
 /// Step 1: reads the one document that `build` and `graph` take.
@@ -77,6 +83,10 @@ fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Par
 /// Steps 2 to 4. If a schedule does not play as it was fitted, the next way to fit is tried. If the named
 /// player would play it otherwise, the values that it trips over are held.
 pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed, advise: Advise) -> Result<Fitted, Error> {
+    if let Some(retiming) = parsed.notation.retime(&parsed.loaded.document, loader.settings) {
+        return retime::carry_out(loader, parsed.loaded.document, retiming)
+            .map(|(analysis, summary)| Fitted { analysis, summary });
+    }
     let source = parsed.loaded.document.source.clone();
     let (mut barred, mut first_breach, mut objections) = (Vec::new(), None, Vec::<Objection>::new());
     loop {

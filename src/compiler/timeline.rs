@@ -52,7 +52,11 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
             playback: &result.as_ref().unwrap_or(written).playback,
             viewing: written.viewing.as_ref(),
             written: (result.is_some() && view == View::Both).then_some(&written.playback),
-            ranges: if view == View::Both { ranges(played) } else { FxHashMap::default() },
+            ranges: if view == View::Both && !played.document.states_times() {
+                ranges(played)
+            } else {
+                FxHashMap::default()
+            },
         }
     };
     let parts: Vec<_> = analysis.documents.iter().zip(&written).map(part).collect();
@@ -62,7 +66,8 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
     };
     // What follows a length that is not known has no time to meet an event at.
     let matters = |code| {
-        matches!(code, Code::InvalidTime | Code::InvalidAnnotation) || (is_watched && code == Code::UnknownDuration)
+        matches!(code, Code::InvalidTime | Code::InvalidAnnotation | Code::WrongFormat)
+            || (is_watched && code == Code::UnknownDuration)
     };
     let misread = findings.iter().filter(|finding| matters(finding.code)).cloned();
     let remarks =
@@ -75,7 +80,7 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
 fn fitted(loader: &Loader, path: &Path, analysis: &Analysis, view: View) -> Result<Option<Fitted>, Error> {
     let is_wanted = view != View::Written
         && analysis.notation.collection_files().is_empty()
-        && analysis.documents.iter().any(|played| fit::is_needed(&played.document));
+        && analysis.documents.iter().any(|played| steps::may_move(&played.document));
     if !is_wanted {
         return Ok(None);
     }

@@ -1,15 +1,18 @@
 //! The interface that every dialect has.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::retiming::{Retiming, RetimingGraph};
 use crate::base::host::{Host, Unreadable};
-use crate::base::{Code, Edit, Finding, Source, Span, quoted};
+use crate::base::{Code, Edit, Finding, Settings, Source, Span, quoted};
 use crate::check::Rule;
 use crate::model::{Document, Move, Rewrite, Scenario};
 use crate::parse::xml::{Attribute, Node, Tree};
 use crate::parse::{Carriers, Loaded, Loader};
 use crate::play::Played;
+use crate::tension;
 
 /// The language of a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -20,6 +23,12 @@ pub enum Dialect {
     Smil,
     /// NCL 3.0.
     Ncl,
+    /// TTML subtitles: IMSC, EBU-TT-D and DFXP too.
+    Ttml,
+    /// WebVTT subtitles.
+    WebVtt,
+    /// SubRip subtitles.
+    Srt,
 }
 
 /// How a dialect finds and reads its inputs.
@@ -29,6 +38,11 @@ pub(crate) trait Frontend: Sync {
 
     /// The file to start from, when the input at `path` is a folder or an archive.
     fn entry(&self, _path: &Path, _loader: &Loader) -> Option<Result<Arc<Source>, Unreadable>> {
+        None
+    }
+
+    /// Reads a file that is not XML, if it is of this dialect.
+    fn read_text(&self, _source: &Arc<Source>, _loader: &Loader, _carriers: Carriers) -> Option<Input> {
         None
     }
 
@@ -61,6 +75,8 @@ pub(crate) trait Frontend: Sync {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Claim {
+    /// It is a document, but a folder is only searched for it if the user asks.
+    OnRequest,
     Document,
     /// It gathers documents, which are then no inputs of their own.
     Collection,
@@ -95,6 +111,25 @@ pub(crate) trait Notation: Send + Sync {
         Vec::new()
     }
 
+    /// What a list of changes calls the text at a place, if that is not an attribute.
+    fn name_of(&self, _source: &Source, _span: Span) -> Option<&'static str> {
+        None
+    }
+
+    /// For a document that states its times: those that the dialect's rules ask for.
+    fn retime(&self, _document: &Document, _settings: &Settings) -> Option<Result<Retiming, tension::Error>> {
+        None
+    }
+
+    /// The graph that [`retime`](Self::retime) solves.
+    fn retiming_graph(
+        &self,
+        _document: &Document,
+        _settings: &Settings,
+    ) -> Option<Result<RetimingGraph, tension::Error>> {
+        None
+    }
+
     /// The files that gather the documents. Only a collection has any.
     fn collection_files(&self) -> &[Arc<Source>] {
         &[]
@@ -122,6 +157,18 @@ impl Notation for Unread {
     fn write(&self, _: &Document, _: &[Move]) -> Vec<Rewrite> {
         Vec::new()
     }
+}
+
+/// So many bytes are looked at to tell a file from another with the same extension.
+const OPENING: u64 = 4096;
+
+/// Whether the first bytes of a file have one of these marks in them; `None` if it cannot be read.
+pub(super) fn opens_with(path: &Path, host: &dyn Host, marks: &[&str]) -> Option<bool> {
+    let mut opening = Vec::new();
+    host.open(path).and_then(|file| file.take(OPENING).read_to_end(&mut opening)).ok()?;
+    // Without its zeros, UTF-16 reads as ASCII.
+    opening.retain(|&byte| byte != 0);
+    Some(marks.iter().any(|mark| memchr::memmem::find(&opening, mark.as_bytes()).is_some()))
 }
 
 /// A path's extension, in lower case.

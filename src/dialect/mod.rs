@@ -6,10 +6,14 @@ mod book;
 mod frontend;
 mod misspelling;
 mod ncl;
+mod retiming;
 mod rewrite;
 mod smil;
+mod subtitles;
 mod table;
 
 pub use self::frontend::Dialect;
 pub(crate) use self::frontend::{Claim, Input, Notation};
+pub use self::retiming::{Readability, UnreadableCue};
+pub(crate) use self::retiming::{Retiming, RetimingGraph};
 pub(crate) use self::table::{claim, frontend_of, open, read, rule};

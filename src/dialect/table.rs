@@ -7,6 +7,7 @@ use super::book::Book;
 use super::frontend::{Claim, Frontend, Input, unexpected};
 use super::ncl::Ncl;
 use super::smil::Smil;
+use super::subtitles::Subtitles;
 use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Source};
 use crate::check;
@@ -15,7 +16,7 @@ use crate::parse::xml::Tree;
 use crate::parse::{Carriers, Loader};
 
 /// The first that recognises an input reads it. A book's overlays are SMIL too, so books come first.
-static FRONTENDS: [&dyn Frontend; 3] = [&Book, &Smil, &Ncl];
+static FRONTENDS: [&dyn Frontend; 4] = [&Book, &Smil, &Ncl, &Subtitles];
 
 /// What a file in a searched folder is, if it is an input at all.
 pub(crate) fn claim(path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
@@ -36,10 +37,13 @@ pub(crate) fn frontend_of(tree: &Tree) -> Option<&'static dyn Frontend> {
 
 /// Parses a file, and has its dialect read it.
 pub(crate) fn read(source: Arc<Source>, loader: &Loader, carriers: Carriers) -> Result<Input, Unreadable> {
+    if let Some(input) = FRONTENDS.iter().find_map(|frontend| frontend.read_text(&source, loader, carriers)) {
+        return Ok(input);
+    }
     let mut findings = Vec::new();
     let tree = Tree::parse(source, &mut findings);
     let Some(frontend) = frontend_of(&tree) else {
-        return Ok(Input::unread(unexpected(&tree, "`smil` or `ncl`", findings)));
+        return Ok(Input::unread(unexpected(&tree, "`smil`, `ncl` or `tt`", findings)));
     };
 
     frontend.read(tree, findings, loader, carriers)

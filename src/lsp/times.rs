@@ -29,7 +29,7 @@ impl Both {
         let fit = || {
             steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed, &|_, _, _, _| ())).ok()
         };
-        let fitted = if fit::is_needed(&loaded.document) { fit() } else { None };
+        let fitted = if steps::may_move(&loaded.document) { fit() } else { None };
         let fitted = fitted.map(|mut fitted| fitted.analysis.documents.swap_remove(0).playback);
         Ok(Some(Self { written: Played::new(loaded.document, loaded.scenario), fitted }))
     }

@@ -28,9 +28,11 @@ impl Stage {
     /// The stage that makes the plain fix of a finding.
     fn of(code: Code) -> Self {
         match code {
-            Code::InvalidTime | Code::InvalidAnnotation | Code::UnknownReference | Code::UnknownAttribute => {
-                Self::Spelling
-            }
+            Code::InvalidTime
+            | Code::InvalidAnnotation
+            | Code::UnknownReference
+            | Code::UnknownAttribute
+            | Code::LooseCue => Self::Spelling,
             Code::StaleTotal => Self::Totals,
             _ => Self::Plain,
         }
@@ -42,6 +44,9 @@ impl Stage {
         match self {
             _ if !analysis.is_well_formed() => None,
             Self::Dialect => by_dialect(loader, analysis, findings),
+            Self::Timing | Self::Duration if analysis.documents.iter().any(|played| played.document.states_times()) => {
+                None
+            }
             Self::Duration => mend_duration(loader, analysis),
             Self::Timing => {
                 analysis.documents.iter().find_map(|played| mend_timing(loader, analysis, played, findings, &unlocked))
@@ -50,7 +55,7 @@ impl Stage {
                 let own: FxHashSet<_> = analysis.own_files().map(|source| source.id).collect();
                 let wanted = findings.iter().filter(|finding| Self::of(finding.code) == self);
                 let edits = wanted.flat_map(|finding| &finding.fix).filter(|edit| own.contains(&edit.span.file));
-                Mend::plain(&loader.sources, edits.cloned().collect())
+                Mend::plain(&loader.sources, &*analysis.notation, edits.cloned().collect())
             }
         }
     }
@@ -59,13 +64,17 @@ impl Stage {
 /// Up to `count` ways to mend one finding, the smallest first. Each leaves alone what the ones before it change.
 pub(crate) fn alternatives(loader: &Loader, analysis: &Analysis, finding: &Finding, count: usize) -> Vec<Mend> {
     let wanted = std::slice::from_ref(finding);
-    if let Some(only) =
-        Mend::plain(&loader.sources, finding.fix.clone()).or_else(|| by_dialect(loader, analysis, wanted))
+    if let Some(only) = Mend::plain(&loader.sources, &*analysis.notation, finding.fix.clone())
+        .or_else(|| by_dialect(loader, analysis, wanted))
     {
         return vec![only];
     }
     let (mut mends, mut locked) = (Vec::new(), FxHashSet::default());
-    let Some(played) = analysis.documents.first().filter(|_| analysis.is_well_formed()) else { return mends };
+    let Some(played) =
+        analysis.documents.first().filter(|played| analysis.is_well_formed() && !played.document.states_times())
+    else {
+        return mends;
+    };
     while mends.len() < count
         && let Some(mend) = mend_timing(loader, analysis, played, wanted, &locked)
     {
@@ -76,5 +85,5 @@ pub(crate) fn alternatives(loader: &Loader, analysis: &Analysis, finding: &Findi
 }
 
 fn by_dialect(loader: &Loader, analysis: &Analysis, wanted: &[Finding]) -> Option<Mend> {
-    Mend::plain(&loader.sources, analysis.notation.mend(&analysis.documents, wanted, loader))
+    Mend::plain(&loader.sources, &*analysis.notation, analysis.notation.mend(&analysis.documents, wanted, loader))
 }

@@ -26,7 +26,7 @@ impl Mend {
     }
 
     /// A mend whose edits each replace one value. `None` if they change nothing.
-    pub(super) fn plain(sources: &Sources, mut edits: Vec<Edit>) -> Option<Self> {
+    pub(super) fn plain(sources: &Sources, notation: &dyn Notation, mut edits: Vec<Edit>) -> Option<Self> {
         edits.retain(|edit| sources.get(edit.span.file).slice(edit.span) != edit.text);
         edits.sort();
         // Several things may be added at one place.
@@ -36,13 +36,13 @@ impl Mend {
         let changes: Vec<_> = edits
             .iter()
             .filter(|edit| !is_end_tag(edit))
-            .map(|edit| change_of(&sources.get(edit.span.file), edit))
+            .map(|edit| change_of(&sources.get(edit.span.file), notation, edit))
             .collect();
         (!changes.is_empty()).then_some(Self { edits, changes, moves: Vec::new(), is_proven: true })
     }
 }
 
-fn change_of(source: &Source, edit: &Edit) -> Change {
+fn change_of(source: &Source, notation: &dyn Notation, edit: &Edit) -> Change {
     let added = edit.text.trim();
     let (attribute, from, to) = match added.split_once('=') {
         // A new element, and its content.
@@ -53,7 +53,11 @@ fn change_of(source: &Source, edit: &Edit) -> Change {
         _ => {
             let (before, after) = (&source.text[..edit.span.start as usize], &source.text[edit.span.end as usize..]);
             let is_name = before.ends_with('<') || after.trim_start().starts_with('=');
-            let name = attribute_before(before).unwrap_or(if is_name { "name" } else { "total" });
+            let name = notation.name_of(source, edit.span).or(attribute_before(before)).unwrap_or(if is_name {
+                "name"
+            } else {
+                "total"
+            });
             (name, Some(source.slice(edit.span).to_owned()), &*edit.text)
         }
     };

@@ -4,11 +4,14 @@ use std::fmt::Write;
 
 use petgraph::visit::EdgeRef;
 
+use crate::dialect::RetimingGraph;
 use crate::fit::graph::{Arc, Role, TemporalGraph};
 use crate::model::Document;
 
 /// An event with more names than this shows only the first.
 const NAMES: usize = 3;
+const HEAD: &str =
+    "digraph timing {\n  rankdir=LR\n  node [shape=box, style=rounded, fontsize=10]\n  edge [fontsize=10]\n";
 
 fn escape(text: &str) -> String {
     super::printable(text).replace('\\', "\\\\").replace('"', "\\\"")
@@ -39,9 +42,7 @@ pub(crate) fn dot(document: &Document, graph: &TemporalGraph) -> String {
             }
         }
     }
-    let mut text =
-        "digraph timing {\n  rankdir=LR\n  node [shape=box, style=rounded, fontsize=10]\n  edge [fontsize=10]\n"
-            .to_owned();
+    let mut text = HEAD.to_owned();
     for (index, names) in names.iter().enumerate() {
         let _ = writeln!(
             text,
@@ -65,6 +66,18 @@ pub(crate) fn dot(document: &Document, graph: &TemporalGraph) -> String {
             edge.target().index() + 1,
             label(edge.weight())
         );
+    }
+    text + "}\n"
+}
+
+pub(crate) fn retiming_dot(graph: &RetimingGraph) -> String {
+    let mut text = HEAD.to_owned();
+    for (index, name) in graph.nodes.iter().enumerate() {
+        let _ = writeln!(text, "  n{} [label=\"{}\"]", index + 1, escape(name));
+    }
+    for (arc, label) in graph.problem.arcs().iter().zip(&graph.arcs) {
+        let style = if arc.tail() == 0 { "dotted" } else { "bold" };
+        let _ = writeln!(text, "  n{} -> n{} [label=\"{label}\", style={style}]", arc.tail() + 1, arc.head() + 1);
     }
     text + "}\n"
 }

@@ -8,7 +8,8 @@ impl Code {
     /// The code's manual page, in Markdown: what it is, an example, and the mend.
     pub fn explanation(self) -> String {
         let Rule { what, example, mend, .. } = dialect::rule(self);
-        format!("## {self} ({})\n\n{what}\n\n```xml\n{example}\n```\n\n{mend}\n", self.severity())
+        let language = if example.starts_with('<') { "xml" } else { "srt" };
+        format!("## {self} ({})\n\n{what}\n\n```{language}\n{example}\n```\n\n{mend}\n", self.severity())
     }
 
     /// The first sentence of the manual page.

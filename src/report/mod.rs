@@ -5,14 +5,16 @@ mod diff;
 mod dot;
 mod findings;
 mod manual;
+mod number;
+mod readability;
 mod summary;
 mod timeline;
 
 pub use self::diagnostic::{Diagnostic, Label, Location, Report};
 pub(crate) use self::diff::{diff, obstacle_to_patch};
-pub(crate) use self::dot::dot;
+pub(crate) use self::dot::{dot, retiming_dot};
 pub use self::findings::Format;
-pub(crate) use self::summary::Number;
+pub(crate) use self::number::Number;
 pub use self::summary::{Change, Status, Summary};
 pub(crate) use self::timeline::Part;
 pub use self::timeline::{Extent, Interval, Timeline, TimelineFormat, Track};

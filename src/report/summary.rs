@@ -7,27 +7,15 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{JSON_VERSION, to_json};
+use super::number::Number;
+use super::{JSON_VERSION, readability, to_json};
 use crate::base::{counted, quoted};
+use crate::dialect::Readability;
 use crate::fit::Schedule;
 use crate::model::{Document, Rewrite};
 
 /// How many changes the text form lists.
 const LISTED: usize = 12;
-
-/// A number that is written without a fraction when it has none.
-#[derive(Clone, Copy)]
-pub(crate) struct Number(pub f64);
-
-impl Serialize for Number {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.fract() == 0.0 && self.0.abs() < 9e15 {
-            serializer.serialize_i64(self.0 as i64)
-        } else {
-            serializer.serialize_f64(self.0)
-        }
-    }
-}
 
 /// How good a schedule is known to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -92,17 +80,29 @@ pub struct Summary {
     pub lower_bound: f64,
     /// The changes, in the order of the text.
     pub changes: Vec<Change>,
+    /// What a build of subtitles did for their readers. Its cost is the number of cues that are still too short.
+    pub readability: Option<Readability>,
 }
 
 impl Summary {
     pub(crate) const UNCHANGED: Self =
-        Self { status: Status::Optimal, objective: 0.0, lower_bound: 0.0, changes: Vec::new() };
-    pub(crate) const INFEASIBLE: Self =
-        Self { status: Status::Infeasible, objective: f64::NAN, lower_bound: f64::NAN, changes: Vec::new() };
+        Self { status: Status::Optimal, objective: 0.0, lower_bound: 0.0, changes: Vec::new(), readability: None };
+    pub(crate) const INFEASIBLE: Self = Self {
+        status: Status::Infeasible,
+        objective: f64::NAN,
+        lower_bound: f64::NAN,
+        changes: Vec::new(),
+        readability: None,
+    };
 
     pub(crate) fn of(schedule: &Schedule, changes: Vec<Change>) -> Self {
         let status = if schedule.is_optimal { Status::Optimal } else { Status::Feasible };
-        Self { status, objective: schedule.objective, lower_bound: schedule.lower_bound, changes }
+        Self { status, objective: schedule.objective, lower_bound: schedule.lower_bound, changes, readability: None }
+    }
+
+    pub(crate) fn of_retiming(readability: Readability, changes: Vec<Change>) -> Self {
+        let objective = readability.unreadable.len() as f64;
+        Self { status: Status::Optimal, objective, lower_bound: objective, changes, readability: Some(readability) }
     }
 
     /// Adds later changes. A value that changes again counts once.
@@ -144,10 +144,15 @@ impl Summary {
             objective: Number,
             lower_bound: Number,
             changes: Vec<Entry<'a>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            subtitles: Option<readability::Json<'a>>,
         }
         let sum = |part: fn(&Self) -> f64| Number(summaries.iter().map(|(_, summary)| part(summary)).sum());
         to_json(&Json {
             version: JSON_VERSION,
+            subtitles: readability::Json::of(
+                summaries.iter().filter_map(|(file, summary)| Some((file.as_deref(), summary.readability.as_ref()?))),
+            ),
             status: summaries
                 .iter()
                 .map(|(_, summary)| summary.status)
@@ -167,8 +172,11 @@ impl Summary {
         })
     }
 
-    /// The first changes, one a line.
+    /// The first changes, one a line. For subtitles, the cues that need an editor.
     pub(crate) fn list(&self) -> String {
+        if let Some(readability) = &self.readability {
+            return readability::list(readability, LISTED);
+        }
         let line = |change: &Change| {
             let name = change
                 .id
@@ -196,6 +204,9 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(readability) = &self.readability {
+            return formatter.write_str(&readability::describe(readability, self.changes.len()));
+        }
         match self.status {
             Status::Optimal if self.changes.is_empty() => write!(formatter, "nothing moved"),
             Status::Optimal => write!(

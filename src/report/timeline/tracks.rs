@@ -75,6 +75,7 @@ pub struct Track {
     pub intervals: Vec<Interval>,
     /// It plays more often than is listed.
     pub repeats: bool,
+    pub(super) title: Option<String>,
     pub(super) source: Arc<Source>,
     pub(super) span: Span,
     pub(super) kind: Kind,
@@ -94,8 +95,9 @@ impl Track {
     }
 
     pub(super) fn name(&self) -> &str {
-        self.id
+        self.title
             .as_deref()
+            .or(self.id.as_deref())
             .or(self.src.as_deref().and_then(|src| src.split('?').next()?.rsplit('/').next()))
             .unwrap_or_default()
     }
@@ -211,6 +213,7 @@ impl Timeline {
                 depth: document.parent(id).map_or(0, |parent| self.tracks[first + parent.index()].depth + 1),
                 intervals: track.intervals.iter().map(interval).collect(),
                 repeats: track.continues,
+                title: document.title(id).map(str::to_owned),
                 source: document.source_of(element.tag).clone(),
                 span: element.tag,
                 kind: element.kind,

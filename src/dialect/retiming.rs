@@ -1,0 +1,51 @@
+//! The fit of a document that states its times. Its dialect's rules say what is wanted, in place of annotations.
+
+use crate::base::Time;
+use crate::model::{ElementId, Rewrite, Stated};
+use crate::tension::Problem;
+
+pub(crate) struct Retiming {
+    pub rewrites: Vec<Rewrite>,
+    /// How the rewritten document has to play.
+    pub times: Vec<(ElementId, Stated)>,
+    pub readability: Readability,
+}
+
+/// What retiming did for the readers of subtitles. Cues that have the same times count as one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Readability {
+    /// How many cues have text.
+    pub cues: usize,
+    /// How many were too short to read.
+    pub unreadable_before: usize,
+    /// Those that still are, in order of time.
+    pub unreadable: Vec<UnreadableCue>,
+    /// The greatest move of a begin, or of an end to an earlier time.
+    pub worst_drift: Time,
+    /// The greatest move of an end to a later time.
+    pub worst_linger: Time,
+}
+
+/// A cue that no timing within the limits can save, unless another suffers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UnreadableCue {
+    /// The line of its times, from 1.
+    pub line: usize,
+    /// Its first words.
+    pub text: String,
+    /// How much longer it would have to last.
+    pub shortfall: Time,
+    /// With so many characters fewer it could be read. `None` if it is under the least length, where no cut helps.
+    pub cut: Option<usize>,
+}
+
+/// A graph whose dates are how far each time moves.
+pub(crate) struct RetimingGraph {
+    pub problem: Problem,
+    pub unit: Time,
+    /// A name for each node, and a label for each arc.
+    pub nodes: Vec<String>,
+    pub arcs: Vec<String>,
+}
