@@ -198,3 +198,13 @@ fn a_request_can_be_cancelled_and_the_server_ends_in_order() {
     client.tell("exit", Value::Null);
     assert!(client.server.wait().unwrap().success());
 }
+
+#[test]
+fn a_short_cue_has_a_quick_fix() {
+    let mut client = Client::open("samples/night-ferry.srt", None, "utf-16");
+    assert!(client.findings().iter().any(|finding| finding["code"] == "cue-overlap"));
+    let action = client.ask_at("codeAction", 17, 0)[0].clone();
+    assert_eq!(action["title"], "change `end` to `00:00:11,900`");
+    assert_eq!(action["edit"]["changes"][&client.uri][0]["range"]["start"], json!({"line": 17, "character": 17}));
+    assert!(client.ask_at("hover", 17, 3).to_string().contains("fitted: 11s to 11.9s"));
+}

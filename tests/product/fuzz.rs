@@ -17,7 +17,7 @@ const ATTRIBUTES: &str = "dur begin end min max repeatCount repeatDur endsync fi
                           el:flex el:min el:max el:ideal el:delay el:sync el:choices el:stretch refer delay component interface";
 const SCRAPS: &str = "<|>|\"|</par>|<seq>|<!--|<![CDATA[|&|&#0;|\r\n|\u{feff}|<!DOCTYPE a [<!ENTITY e \"&e;\">]>|=|-9223372036854775808| ";
 
-fn seeds() -> std::ops::Range<u64> {
+pub fn seeds() -> std::ops::Range<u64> {
     let chosen = env::var("ELASTIME_FUZZ").unwrap_or("0..400".into());
     chosen.split_once("..").map(|(first, last)| first.parse().unwrap()..last.parse().unwrap()).unwrap()
 }

@@ -117,7 +117,7 @@ fn values_are_read_exactly_when_the_grammar_has_them() {
 }
 
 /// The schema, made to refuse keys that it does not list.
-fn assert_valid(name: &str, instance: &Value) {
+pub fn assert_valid(name: &str, instance: &Value) {
     fn close(schema: &mut Value) {
         if let Some(object) = schema.as_object_mut() {
             object.values_mut().for_each(close);

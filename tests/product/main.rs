@@ -20,5 +20,6 @@ mod page;
 mod peers;
 mod pipelines;
 mod scenarios;
+mod subtitles;
 mod support;
 mod xml;

@@ -74,7 +74,12 @@ fn generated_parts_are_current() {
 fn each_findings_example_raises_it() {
     for code in Code::ALL {
         let page = Folder::new().run(&format!("explain {code}")).exits(0).output;
-        let (example, folder) = (blocks(&page, "xml")[0], Folder::new());
+        let folder = Folder::new();
+        if let [example] = blocks(&page, "srt")[..] {
+            folder.write("a.srt", example).run("check a.srt --format short").says(&format!("[{code}]"));
+            continue;
+        }
+        let example = blocks(&page, "xml")[0];
         folder.write(
             "a",
             if ["<smil", "<package", "<ncl"].iter().any(|root| example.starts_with(root)) {

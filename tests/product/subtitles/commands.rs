@@ -1,0 +1,88 @@
+//! Subtitles on the command line.
+
+use super::srt;
+use crate::grammar::assert_valid;
+use crate::support::{Folder, smil};
+
+#[test]
+fn a_folder_is_searched_for_subtitles_only_on_request() {
+    let (folder, short) = (Folder::new(), srt(&[(0, 100, 5)]));
+    folder
+        .write("en/a.srt", &short)
+        .write("b.srt", &short)
+        .write("c.xml", "<tt ><body/></tt>")
+        .write("d.xml", "<other/>");
+    folder.run("fix .").exits(0).says("passed over 3 files, such as b.srt; `--include '*.srt'`");
+    assert_eq!(folder.read("b.srt"), short);
+    folder.run("check . --include en/*.srt --include *.vtt").says("1 warning in 1 input").says("`*.vtt` matches no");
+    folder.write("elastime.toml", "include = ['*.srt', '*.xml']\n[subtitles]\nhouse = 'ted'\n");
+    assert!(!folder.run("fix .").exits(0).says("no findings in 3 inputs").errors.contains("passed over"));
+    assert_eq!(folder.read("en/a.srt"), srt(&[(0, 1000, 5)]));
+}
+
+#[test]
+fn flags_outrank_the_configuration() {
+    let folder = Folder::new();
+    let config = "[subtitles]\nmax-cps = 10\nmin-length = 1\nmax-length = '6s'\nmin-gap = '80ms'\ndrift = '0s..500ms'\nlinger = '2s'\n";
+    assert_valid("config", &toml::from_str(config).unwrap());
+    folder.write("a.srt", srt(&[(1000, 2000, 20)])).write("elastime.toml", config);
+    folder.run("build a.srt").exits(0).says("00:00:01,000 --> 00:00:03,000");
+    folder.run("build a.srt --max-cps 16").exits(0).says("00:00:01,000 --> 00:00:02,250");
+    folder.run("build a.srt --house ted").exits(0).says("nothing moved");
+    folder.run("build a.srt --keep #1").exits(0).says("nothing moved").says("marked to be kept");
+    folder
+        .write("elastime.toml", "[subtitles]\nmax-csp = 10\n")
+        .run("build a.srt")
+        .exits(1)
+        .says("did you mean `max-cps`");
+}
+
+#[test]
+fn no_flag_is_ignored_in_silence() {
+    let folder = Folder::new();
+    folder.write("a.srt", srt(&[(1000, 2000, 20)])).write("a.smil", smil("<img src='a.png' dur='1s'/>"));
+    folder.run("check a.smil --drift 1s").exits(0).says("`--drift` is for subtitles");
+    folder.run("check a.smil a.srt --drift 1s").exits(0).says("no findings");
+    folder.run("build a.srt --duration 125%").exits(1).says("follow their film");
+    folder
+        .run("build a.srt --flex cue=10% --explicit")
+        .exits(0)
+        .says("`--explicit` changes nothing")
+        .says("this changes nothing");
+    folder.run("build a.srt --min-length 3s --max-length 2s").exits(1).says("is over the greatest");
+    folder.run("build a.srt --cost quadratic").exits(2).says("linear and discrete costs only");
+    folder.run("build a.srt --fps 60 --drift 90h").exits(2).says("narrow `--drift`");
+}
+
+#[test]
+fn build_gives_an_account_and_says_what_to_cut() {
+    let folder = Folder::new();
+    folder.write("a.srt", srt(&[(1000, 2000, 25), (2000, 3000, 80), (3000, 4000, 20)]));
+    let run = folder.run("build a.srt -o b.srt --report report.json").exits(0);
+    run.says("too short to read: 2 of 3 cues before, 1 after; worst drift 0.25s").says("line 6: cut 55 characters");
+    let report: serde_json::Value = serde_json::from_str(&folder.read("report.json")).unwrap();
+    assert_valid("report", &report);
+    assert_eq!((&report["status"], &report["subtitles"]["unreadable"][0]["cut"]), (&"optimal".into(), &55.into()));
+    folder
+        .write("cut.srt", folder.read("b.srt").replace(&"x".repeat(80), &"x".repeat(25)))
+        .run("check --strict cut.srt")
+        .exits(0);
+}
+
+#[test]
+fn timelines_and_graphs_show_cues() {
+    let folder = Folder::with_samples();
+    let timeline = folder.run("timeline samples/night-ferry.srt --format json --resolved").json();
+    assert_valid("timeline", &timeline);
+    let cue = &timeline["elements"][5];
+    assert_eq!(
+        (&timeline["dialect"], &cue["tag"], &cue["intervals"][0]["end"]),
+        (&"srt".into(), &"cue".into(), &11.9.into())
+    );
+    folder.run("timeline samples/night-ferry.srt --until 4s").says("cue Is this the night ferry?").says("plays later");
+    folder.run("graph samples/night-ferry.srt").says("line 14 begins: When it lifts.");
+    folder
+        .shell("elastime graph samples/night-ferry.srt --format tension | elastime solve -")
+        .exits(0)
+        .says("aggregation");
+}
