@@ -8,10 +8,11 @@ mod editor;
 mod instances;
 mod linear;
 mod measure;
+mod subtitles;
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let tables: [(&str, fn()); 7] = [
+    let tables: [(&str, fn()); 8] = [
         ("linear", linear::beside_lemon),
         ("incremental", linear::incremental),
         ("discrete", discrete::beside_general_solvers),
@@ -19,6 +20,7 @@ fn main() {
         ("documents", documents::beside_xmllint),
         ("growth", documents::growth),
         ("editor", editor::keystrokes),
+        ("subtitles", subtitles::beside_greedy),
     ];
     for (name, print) in
         tables.into_iter().filter(|table| wanted.is_empty() || wanted.iter().any(|name| name == table.0))
