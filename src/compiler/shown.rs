@@ -1,5 +1,7 @@
 //! The playback that a timeline shows, and what the user has to know of the scenario that they asked for.
 
+use rustc_hash::FxHashSet;
+
 use crate::base::{Code, Finding, Time, pasteable, quoted};
 use crate::model::{Document, ElementId};
 use crate::parse::Loader;
@@ -40,13 +42,42 @@ impl Shown {
         missed.chain(faults).chain(stopped.clone()).collect()
     }
 
+    /// One note for all the media that play in the scenario and whose lengths are `unknown`. What follows those has no time to
+    /// meet an event at.
+    pub fn unknown_lengths<'a>(
+        &self,
+        document: &Document,
+        unknown: impl Iterator<Item = &'a Finding>,
+    ) -> Option<Finding> {
+        self.viewing.as_ref()?;
+        let shown = document.ids().filter(|&id| !self.playback[id].intervals.is_empty());
+        let shown: FxHashSet<_> = shown.filter_map(|id| document[id].medium).collect();
+        let tags: FxHashSet<_> = document
+            .elements
+            .iter()
+            .filter(|it| it.medium.is_some_and(|medium| shown.contains(&medium)))
+            .map(|it| it.tag)
+            .collect();
+        let mut unknown = unknown.filter(|finding| tags.contains(&finding.span));
+        let mut first = unknown.next()?.clone();
+        if let more @ 1.. = unknown.count() {
+            first.message += &format!("; `check` lists {more} more");
+        }
+        Some(first)
+    }
+
     fn missed(&self, document: &Document, (at, name): &(Time, String), miss: Miss) -> Finding {
         let flag = pasteable(&format!("--event {at}={name}"));
         let (id, why) = match miss {
             Miss::Unknown => {
                 let message = format!("{flag} has no effect: nothing waits for {}", quoted(name));
-                return Finding::new(Code::UnknownReference, document[ElementId::ROOT].tag, message)
-                    .help(awaited(document));
+                return Finding::new(Code::UnknownReference, document[ElementId::ROOT].tag, message).help(
+                    if name.contains([',', '=']) {
+                        "give `--event` once for each event".into()
+                    } else {
+                        awaited(document)
+                    },
+                );
             }
             Miss::Absent(id) => (id, "is not there then"),
             Miss::Unheard(id) => (id, "does not respond to it then"),
@@ -57,7 +88,8 @@ impl Shown {
         match known.min_by_key(|interval| (interval.begin.offset - *at).abs()).filter(|_| miss == Miss::Absent(id)) {
             Some(near) => {
                 let until = near.shown_until.filter(|until| until.anchor == Anchor::Start);
-                let until = until.map_or(" on".into(), |until| format!(" to {}", until.offset.readable()));
+                let until =
+                    until.map_or(" on".into(), |until| format!(" until just before {}", until.offset.readable()));
                 finding.help(format!("it is there from {}{until}", near.begin.offset.readable()))
             }
             None => finding,
@@ -72,6 +104,10 @@ fn awaited(document: &Document) -> String {
     let named: Vec<_> = names.iter().take(NAMED_EVENTS).map(|name| quoted(name)).collect();
     match names.len() {
         0 => "the document waits for no event".into(),
-        count => format!("it waits for {}{}", named.join(", "), if count > NAMED_EVENTS { " and more" } else { "" }),
+        count => format!(
+            "the document waits for {}{}",
+            named.join(", "),
+            if count > NAMED_EVENTS { " and more" } else { "" }
+        ),
     }
 }

@@ -131,7 +131,9 @@ fn carry_out(
     notes.extend(parsed.loaded.findings.iter().filter(|finding| finding.code == Code::FitNote).cloned());
     let moves = std::mem::take(&mut schedule.moves);
     let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
-    let is_bound = fit::is_needed(document)
+    // What the player refuses to load is not built for it, even if nothing moves.
+    let is_refused = parsed.loaded.findings.iter().any(|finding| finding.code == Code::PlayerDiffers);
+    let is_bound = (fit::is_needed(document) || is_refused)
         && loader.settings.player.is_some_and(|player| check::players::binds_fit(player, document));
     let moved: Vec<_> = moves.iter().filter(|_| is_bound).map(|moved| moved.setting).collect();
     let (edits, changes) = edits_for(&parsed, moves);

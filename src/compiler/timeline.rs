@@ -8,7 +8,7 @@ use super::error::Error;
 use super::shown::Shown;
 use super::steps::{self, Fitted};
 use crate::analysis::Analysis;
-use crate::base::Code;
+use crate::base::{Code, Finding};
 use crate::fit;
 use crate::fit::graph::{self, Purpose};
 use crate::parse::Loader;
@@ -64,15 +64,17 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
         Some(fitted) => (&fitted.analysis.findings, fitted.summary.clone()),
         None => (&analysis.findings, Summary::UNCHANGED),
     };
-    // What follows a length that is not known has no time to meet an event at.
-    let matters = |code| {
-        matches!(code, Code::InvalidTime | Code::InvalidAnnotation | Code::WrongFormat)
-            || (is_watched && code == Code::UnknownDuration)
-    };
-    let misread = findings.iter().filter(|finding| matters(finding.code)).cloned();
-    let remarks =
-        result.iter().chain(&written).take(1).flat_map(|shown| shown.remarks(&analysis.documents[0].document));
-    let errors = Report::new(loader, misread.chain(remarks).collect(), Vec::new());
+    let is_misread =
+        |finding: &&Finding| matches!(finding.code, Code::InvalidTime | Code::InvalidAnnotation | Code::WrongFormat);
+    let mut remarks: Vec<_> = findings.iter().filter(is_misread).cloned().collect();
+    if let Some((shown, played)) = result.as_ref().or(written.first()).zip(analysis.documents.first()) {
+        remarks.extend(shown.unknown_lengths(
+            &played.document,
+            findings.iter().filter(|finding| finding.code == Code::UnknownDuration),
+        ));
+        remarks.extend(shown.remarks(&played.document));
+    }
+    let errors = Report::new(loader, remarks, Vec::new());
     Ok(Timeline::new(path, &*analysis.notation, &parts, findings, errors, summary))
 }
 

@@ -7,7 +7,7 @@ use super::change::Setting;
 use super::condition::Test;
 use super::element::{Element, Kind};
 use super::identity::{ElementId, Written};
-use super::link::{Action, Event, Focusable, Link, LinkTrigger};
+use super::link::{Action, CURSOR_KEYS, Event, Focusable, Link, LinkTrigger};
 use super::medium::{Length, Medium, PROBE_ERROR};
 use super::timing::{Base, Duration, EndSync, External, ExternalKind, Hyperlink};
 use crate::base::host::Probe;
@@ -280,7 +280,9 @@ impl Document {
             _ => None,
         };
         let triggers = self.links.iter().flat_map(|link| &link.triggers);
-        self.externals.iter().filter_map(external).chain(triggers.filter_map(selection)).collect()
+        let focus_keys =
+            CURSOR_KEYS.iter().chain(&["ENTER"]).filter(|_| self.focusable.len() > 1).map(|key| key.to_string());
+        self.externals.iter().filter_map(external).chain(triggers.filter_map(selection)).chain(focus_keys).collect()
     }
 
     pub fn is_wall_clock(&self, base: Base) -> bool {

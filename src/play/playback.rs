@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Trace;
 use super::stamp::Stamp;
 use crate::base::{Span, Time};
-use crate::model::ElementId;
+use crate::model::{Base, Document, ElementId};
 
 /// A stretch in which an element is active. `None` stands for indefinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,6 +92,8 @@ pub(crate) enum Silence {
     Unstarted,
     /// The event that would start it comes while its parent is not playing.
     Unheard,
+    /// The viewer cannot bring this external about while its parent is playing.
+    OutOfReach(u32),
     EndsBeforeBegin,
     /// This sibling in an `excl` does not let it.
     Excluded(ElementId),
@@ -159,6 +161,17 @@ impl std::ops::Index<ElementId> for Playback {
 }
 
 impl Playback {
+    /// Whether it is, or lies in, what is scheduled for the same hours as what outranks it. That is there in case the other fails.
+    pub fn is_fallback(&self, document: &Document, id: ElementId) -> bool {
+        let silent = std::iter::once(id)
+            .chain(document.ancestors(id))
+            .find(|&id| self[id].silence() != Some(Silence::Inherited));
+        silent.is_some_and(|id| {
+            matches!(self[id].silence(), Some(Silence::Excluded(_)))
+                && document[id].timing().begin.iter().any(|begin| matches!(begin.value.base, Base::External(_)))
+        })
+    }
+
     /// When the document ends; `None` if it never does.
     pub fn end(&self) -> Option<Stamp> {
         // The root's intervals stop at a pause, and its plan does not.

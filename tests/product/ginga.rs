@@ -51,3 +51,14 @@ fn a_delay_that_it_would_lose_is_not_chosen() {
     let refused = folder.run("build a.ncl --duration 22s --player ginga").exits(1).says("the action is lost");
     assert_eq!(refused.output, "");
 }
+
+#[test]
+fn what_ginga_refuses_is_not_built_for_it() {
+    let folder = Folder::new();
+    folder.write(
+        "a.ncl",
+        r#"<ncl id="n"><body><port id="p" component="a"/><media id="a" src="a.png" colour="red"/></body></ncl>"#,
+    );
+    folder.run("build a.ncl -o b.ncl --player ginga").exits(1).says("nothing is written").says("colour");
+    assert!(!folder.path("b.ncl").exists());
+}

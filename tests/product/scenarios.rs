@@ -44,7 +44,11 @@ fn a_key_works_while_its_object_is_there() {
     assert_eq!(plays(&watched(TELEVISION, &[("47s", "RED")], None), "shop"), "47s..57s");
     let folder = Folder::new();
     folder.write("a.ncl", TELEVISION);
-    folder.run("timeline a.ncl --event 52s=RED").exits(0).says("`icon` is not there then").says("from 45s to 51s");
+    folder
+        .run("timeline a.ncl --event 52s=RED")
+        .exits(0)
+        .says("`icon` is not there then")
+        .says("from 45s until just before 51s");
     folder.run("timeline a.ncl --event 47s=RDE").says("nothing waits for `RDE`").says("`RED`, `right.selection`");
     folder.run("timeline a.ncl --event RED").exits(2).says("47s=RED");
     folder.run("timeline a.ncl").says("icon.selection(RED) can come from 45s to 51s");

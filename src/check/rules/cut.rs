@@ -121,8 +121,11 @@ fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
             let when = late.map_or("after".into(), |late| {
                 if late == Time::ZERO { "just as".into() } else { format!("{late} after") }
             });
-            let rest =
-                if shut_out.is_empty() { String::new() } else { format!(", and so would {} more", shut_out.len()) };
+            let rest = if shut_out.is_empty() {
+                String::new()
+            } else {
+                format!(", and {} more would begin too late", shut_out.len())
+            };
             Finding::new(
                 Code::NeverPlays,
                 document[id].tag,

@@ -10,6 +10,7 @@ mod gap;
 mod link_order;
 mod never_ends;
 mod never_plays;
+mod out_of_reach;
 mod player_differs;
 mod reading;
 mod timing_cycle;

@@ -2,11 +2,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::out_of_reach::check_reach;
 use super::unstarted::{Subject, check_links, check_waits};
 use crate::base::{Code, Finding, counted};
 use crate::check::context::Context;
 use crate::check::rule::{Doubt, Rule};
-use crate::model::{Base, ElementId};
+use crate::model::ElementId;
 use crate::play::Silence;
 
 pub(super) const NEVER_PLAYS: Rule = Rule {
@@ -35,12 +36,12 @@ pub(super) fn check(
     };
     let mut behind_endless = BTreeMap::<ElementId, Vec<ElementId>>::new();
     let mut behind_unplayed = behind_endless.clone();
+    let mut out_of_reach = Vec::new();
     for id in document.ids().filter(|id| holds_missed[id.index()]) {
         let timing = document[id].timing();
         match playback[id].silence() {
-            // A fallback that is scheduled for the same hours as what outranks it is there in case that fails.
-            Some(Silence::Excluded(_))
-                if timing.begin.iter().any(|begin| matches!(begin.value.base, Base::External(_))) => {}
+            Some(Silence::Excluded(_)) if playback.is_fallback(document, id) => {}
+            Some(Silence::OutOfReach(external)) => out_of_reach.push((id, external)),
             Some(Silence::FollowsEndless(endless)) => behind_endless.entry(endless).or_default().push(id),
             Some(Silence::FollowsUnplayed(before)) => behind_unplayed.entry(before).or_default().push(id),
             Some(Silence::Excluded(rival)) => findings.push(
@@ -63,6 +64,7 @@ pub(super) fn check(
             findings.push(finding.label(document[rival].tag, "this begins at the same moment").help(TAKE_TURNS));
         }
     }
+    check_reach(context, &out_of_reach, unstarted);
     for (endless, followers) in behind_endless {
         let finding = never(followers[0], format!("it follows {}, which never ends", document.name(endless)))
             .label(document[endless].tag, "this never ends");

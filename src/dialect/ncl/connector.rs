@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 
 use super::markup::{BindMarkup, Definition, Place};
+use super::names;
 use super::reader::{Endpoint, Reader, comparison, named};
 use crate::base::{Time, limits, quoted};
 use crate::model::{Action, Cue, ElementId, Event, Guard, Kind, LinkTrigger, Operand, Transition, Verb};
@@ -141,7 +142,9 @@ impl<'a> Reader<'a> {
             ("presentation" | "attribution", Some(variable)) => Event::Attribution(variable),
             ("presentation", None) => Event::Presentation,
             ("selection", _) => {
-                Event::Selection(binding.argument(definition, "key", Some(bind)).map(|key| key.value().into()))
+                let key = binding.argument(definition, "key", Some(bind));
+                self.findings.extend(key.and_then(names::check_key));
+                Event::Selection(key.map(|key| key.value().into()))
             }
             (other, _) => Event::Selection(Some(other.into())),
         };

@@ -1,8 +1,8 @@
 //! The names of NCL that people misspell.
 
-use crate::base::Finding;
+use crate::base::{Code, Finding, quoted};
 use crate::dialect::misspelling::{self, Name};
-use crate::parse::xml::Node;
+use crate::parse::xml::{Attribute, Node};
 
 const DURATION: &[Name] = &[("explicitDur", &["explicitDuration", "dur", "duration"])];
 /// A script may have a property called `duration`.
@@ -51,4 +51,24 @@ fn check_property(node: Node) -> Option<Finding> {
     let (name, value) = (node.attribute("name")?, node.value("value")?);
     let meant = misspelling::meant(&name.value(), DURATION_PROPERTY, misspelling::looks_timed(&value))?;
     Some(misspelling::misspelt(&name.value(), meant, "property", &[name.span()]))
+}
+
+/// The keys of a remote control that people misspell, or write in Portuguese or Spanish.
+const KEYS: &[Name] = &[
+    ("RED", &["vermelho", "rojo"]),
+    ("GREEN", &["verde"]),
+    ("YELLOW", &["amarelo", "amarillo"]),
+    ("BLUE", &["azul"]),
+    ("CURSOR_UP", &[]),
+    ("CURSOR_DOWN", &[]),
+    ("CURSOR_LEFT", &[]),
+    ("CURSOR_RIGHT", &[]),
+];
+
+pub(super) fn check_key(key: Attribute) -> Option<Finding> {
+    let written = key.value();
+    let meant = misspelling::meant(&written, KEYS, true).filter(|meant| !meant.eq_ignore_ascii_case(&written))?;
+    let finding =
+        Finding::new(Code::UnknownReference, key.span(), format!("no remote control has the key {}", quoted(&written)));
+    Some(finding.help(format!("did you mean `{meant}`?")))
 }

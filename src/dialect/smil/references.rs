@@ -60,6 +60,14 @@ impl<'a> Reader<'a> {
     /// A link to an element of this document starts it, and all that holds it.
     fn hyperlink(&mut self, source: ElementId, attribute: Attribute, ids: &Ids) {
         let name = attribute.value();
+        if name.len() > 1 && !ids.contains_key(&name[1..]) {
+            let finding = Finding::new(
+                Code::UnknownReference,
+                attribute.span(),
+                format!("no element has the id {}", quoted(&name[1..])),
+            );
+            self.findings.push(finding.help("the link leads nowhere"));
+        }
         let Some(target) = ids.get(&name[1..]).and_then(|holders| self.timed_element(holders.first)) else { return };
         self.document.hyperlinks.push(Hyperlink { source, target });
         let Base::External(external) = self.external(format!("link to {name}"), ExternalKind::Interaction, true) else {

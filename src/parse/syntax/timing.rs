@@ -133,11 +133,16 @@ fn instant(text: &str, is_id: &impl Fn(&str) -> bool) -> Result<Instant, Invalid
             ("endEvent", _) => (Edge::End, true),
             (_, Ok((_, iteration))) => (Edge::Repeat(iteration), true),
             _ => {
-                let keywords: &[&str] =
-                    if id.is_empty() { &["indefinite"] } else { &["begin", "end", "beginEvent", "endEvent"] };
-                // `ended` and the like are events in their own right; only a slip of case is certain.
+                let keywords: &[&str] = if id.is_empty() {
+                    &["indefinite"]
+                } else {
+                    &["begin", "end", "beginEvent", "endEvent", "activateEvent"]
+                };
+                // `ended` and the like are events in their own right; of the short names, only a slip of case is certain.
+                let is_event_slip = |keyword: &str| keyword.ends_with("Event") && name.starts_with(&keyword[..3]);
                 let slip = super::nearest(name, keywords.iter().copied())
-                    .filter(|keyword| id.is_empty() || keyword.eq_ignore_ascii_case(name));
+                    .filter(|keyword| *keyword != name)
+                    .filter(|keyword| id.is_empty() || keyword.eq_ignore_ascii_case(name) || is_event_slip(keyword));
                 return match slip {
                     Some(keyword) => {
                         let reading =

@@ -23,6 +23,7 @@ mod lists;
 mod live;
 mod moment;
 mod place;
+mod reach;
 mod syncbase;
 mod turns;
 
@@ -35,7 +36,9 @@ use crate::model::{Base, Document, ElementId, Scenario, Trigger, Written};
 
 pub(super) fn play(document: &Document, scenario: &Scenario, unroll: Unroll) -> Playback {
     let evaluator = Evaluator::run(document, scenario);
-    Playback { presences: place::place(&evaluator, unroll), faults: evaluator.faults, trace: None }
+    let mut presences = place::place(&evaluator, unroll);
+    reach::drop_unreachable(document, &mut presences);
+    Playback { presences, faults: evaluator.faults, trace: None }
 }
 
 /// What an element leaves implicit, as plain times.

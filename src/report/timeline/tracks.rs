@@ -201,6 +201,9 @@ impl Timeline {
             }
         };
         let (first, origin) = (self.tracks.len(), self.width);
+        let holds_played = document.holds(|id| !playback[id].intervals.is_empty() && !document.has_links());
+        let has_fallbacks =
+            playback.presences.iter().any(|presence| matches!(presence.silence(), Some(play::Silence::Excluded(_))));
         let (mut layout, mut written) =
             (Layout::new(document, playback, origin), written.map(|written| Layout::new(document, written, origin)));
         for id in document.ids() {
@@ -225,6 +228,8 @@ impl Timeline {
                         "holds the settings"
                     }
                     Some(play::Silence::Skipped) => "not chosen",
+                    _ if holds_played[id.index()] => "holds what is triggered",
+                    _ if has_fallbacks && playback.is_fallback(document, id) => "is a fallback",
                     _ if viewing.is_some_and(|viewing| !viewing.events.is_empty()) => "not in this scenario",
                     _ => "never plays",
                 },
@@ -234,7 +239,11 @@ impl Timeline {
                 findings: Vec::new(),
             });
         }
-        self.windows.extend(windows::describe(document, playback));
+        self.windows.extend(windows::describe(
+            document,
+            playback,
+            viewing.is_none_or(|viewing| viewing.events.is_empty()),
+        ));
         self.width = layout.reach().max(written.map_or(0.0, |written| written.reach()));
     }
 

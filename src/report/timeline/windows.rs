@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::base::Time;
-use crate::model::{Document, ElementId, Event};
+use crate::model::{Document, ElementId, Event, LinkTrigger, Verb};
 use crate::play::{Anchor, Interval, Playback, Stamp};
 
 /// What has to be there for the viewer to bring the anchor about, if it is such a one.
@@ -22,10 +22,17 @@ pub(super) fn host(document: &Document, anchor: Anchor) -> Option<ElementId> {
     }
 }
 
-/// One sentence for each interaction that something in the timeline is measured from.
-pub(super) fn describe(document: &Document, playback: &Playback) -> Vec<String> {
+/// One sentence for each interaction that something in the timeline is measured from, and with `lists_all` for every
+/// other that a link waits for.
+pub(super) fn describe(document: &Document, playback: &Playback, lists_all: bool) -> Vec<String> {
     let intervals = playback.presences.iter().flat_map(|presence| &presence.intervals);
-    let anchors: BTreeSet<_> = intervals.map(|interval| interval.begin.anchor).collect();
+    let mut anchors: BTreeSet<_> = intervals.map(|interval| interval.begin.anchor).collect();
+    for (index, link) in (0..).zip(&document.links).filter(|_| lists_all) {
+        let triggers = (0..=u8::MAX).take(link.triggers.len()).map(|trigger| Anchor::Link(index, Some(trigger)));
+        anchors.extend(
+            triggers.filter(|&anchor| host(document, anchor).is_some_and(|host| !playback[host].intervals.is_empty())),
+        );
+    }
     let sentence = |anchor: Anchor| {
         let host = host(document, anchor)?;
         let (name, there) = (anchor.name(document)?, &playback[host]);
@@ -37,7 +44,11 @@ pub(super) fn describe(document: &Document, playback: &Playback) -> Vec<String> 
         })
     };
     let mut sentences: Vec<_> = anchors.into_iter().filter_map(sentence).collect();
-    sentences.dedup();
+    let mut seen = BTreeSet::new();
+    sentences.retain(|sentence| seen.insert(sentence.clone()));
+    if may_be_stopped(document, playback) {
+        sentences.push("a link may stop what an interaction starts sooner than is listed; `--event` shows that".into());
+    }
     sentences
 }
 
@@ -48,4 +59,19 @@ fn until(document: &Document, end: Option<Stamp>) -> String {
         Some((Some(anchor), Time::ZERO)) => format!(" to {anchor}"),
         Some((Some(anchor), offset)) => format!(" to {} after {anchor}", offset.readable()),
     }
+}
+
+/// Whether a link that the viewer does not fire stops something that is listed in full after an interaction.
+fn may_be_stopped(document: &Document, playback: &Playback) -> bool {
+    let is_in_full =
+        |interval: &Interval| host(document, interval.begin.anchor).is_some() && interval.length().is_some();
+    let holds_one = document.holds(|id| playback[id].intervals.iter().any(is_in_full));
+    let is_scheduled = |trigger: &LinkTrigger| {
+        let mut sources = trigger.target.iter().flat_map(|&source| &playback[source].intervals);
+        trigger.event == Event::Presentation && sources.any(|interval| interval.begin.anchor == Anchor::Start)
+    };
+    document.actions.iter().filter(|action| matches!(action.verb, Verb::Stop | Verb::Abort)).any(|action| {
+        document.links[action.link].triggers.iter().any(is_scheduled)
+            && action.target.iter().any(|target| holds_one[target.index()])
+    })
 }

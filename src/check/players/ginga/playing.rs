@@ -27,7 +27,8 @@ pub(in crate::check) fn lost_delays(played: &Played) -> Vec<Finding> {
 fn departures(played: &Played, counts: fn(Quirk) -> bool) -> Vec<Finding> {
     let document = &played.document;
     let finding = |Telling { departure: (quirk, span), changed, .. }| {
-        let finding = differs(span, format!("Ginga {}", describe(quirk)));
+        let finding =
+            Finding { help: remedy(quirk).map(Into::into), ..differs(span, format!("Ginga {}", describe(quirk))) };
         if document[changed].tag == span {
             finding
         } else {
@@ -64,4 +65,18 @@ fn describe(quirk: Quirk) -> &'static str {
         }
         Quirk::LastLinkFirst => "runs this link before the earlier one on the same event; NCL leaves their order open",
     }
+}
+
+/// A spelling that Ginga plays as the standard says, where there is a plain one.
+fn remedy(quirk: Quirk) -> Option<&'static str> {
+    Some(match quirk {
+        Quirk::ConditionDelayIgnored | Quirk::CompoundDelayIgnored => "put the delay on each simple action",
+        Quirk::BindOrder => "write the binds in the order of the connector's actions",
+        Quirk::DelayedActionLost => "keep something playing in the context meanwhile, such as a medium with no `src`",
+        Quirk::OpenAreaNeverEnds => "give the area an `end`, or wait for the end of the medium",
+        Quirk::SwitchNeverEnds => "what waits for the switch to end goes on waiting; add a link that stops the switch",
+        Quirk::EmptyDurationHides => "remove the property, or give it a value",
+        Quirk::LastLinkFirst => "put the actions in one link",
+        _ => return None,
+    })
 }
