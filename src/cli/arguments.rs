@@ -267,19 +267,19 @@ struct Subtitles {
     #[arg(long, value_name = "NUMBER", value_parser = syntax::reading_speed)]
     max_cps: Option<f64>,
     /// The least length of a cue [default: 833ms]
-    #[arg(long, value_name = "TIME", value_parser = syntax::typed_time)]
+    #[arg(long, value_name = "TIME", value_parser = syntax::brief_time)]
     min_length: Option<Time>,
     /// The greatest length of a cue [default: 7s]
     #[arg(long, value_name = "TIME", value_parser = above_zero)]
     max_length: Option<Time>,
     /// The least time between one cue and the next [default: 0s]
-    #[arg(long, value_name = "TIME", value_parser = syntax::typed_time)]
+    #[arg(long, value_name = "TIME", value_parser = syntax::brief_time)]
     min_gap: Option<Time>,
     /// How far a time may move; 0s..500ms gives earlier and later apart [default: 250ms]
     #[arg(long, value_name = "TIME", value_parser = syntax::drift)]
     drift: Option<(Time, Time)>,
     /// How much later an end may come, in place of the drift [default: 1s]
-    #[arg(long, value_name = "TIME", value_parser = syntax::typed_time)]
+    #[arg(long, value_name = "TIME", value_parser = syntax::brief_time)]
     linger: Option<Time>,
     /// Take the lengths, speeds and gaps of this house
     #[arg(long, value_enum, value_name = "NAME")]

@@ -13,7 +13,7 @@ use super::{guard, memory, output};
 use crate::base::host;
 use crate::base::host::{Fingerprint, fingerprint};
 use crate::report::printable;
-use crate::{Built, Compiler, Error, Report, Settings, Severity, Summary};
+use crate::{Built, Compiler, Report, Settings, Severity, Summary, dialect};
 
 /// One document to build, and where it goes.
 struct Job<'a> {
@@ -41,7 +41,11 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
             Ok(built) => {
                 let (path, summary) = (printable(&job.input.path.to_string_lossy()), built.summary());
                 moves += &format!("{path}: {summary}\n{}", summary.list());
-                rules += &rule(&job.target, built.report().files());
+                if is_held_back(arguments, built) {
+                    moves += &format!("{path}: nothing is written, since `--strict` allows no warning\n");
+                } else {
+                    rules += &rule(&job.target, built.report().files());
+                }
                 reports.push(built.report().clone());
                 summaries.push((name, summary));
             }
@@ -62,6 +66,10 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
         output::save(path, rules)?;
     }
     Ok(outcome.max(Outcome::of(&report, arguments.findings.strict)))
+}
+
+fn is_held_back(arguments: &Build, built: &Built) -> bool {
+    arguments.findings.strict && built.report().count(Severity::Warning) > 0
 }
 
 fn side_results(arguments: &Build) -> [(&str, &Option<PathBuf>); 2] {
@@ -119,10 +127,15 @@ fn plan<'a>(arguments: &Build, inputs: &'a [Input]) -> Result<Vec<Job<'a>>, Fail
 fn build(compiler: &Compiler, arguments: &Build, Job { input, target, before }: &Job) -> Result<Built, Failure> {
     let built = compiler.build(&input.path)?;
     let others = built.report().files().iter().filter(|file| **file != input.path);
-    if arguments.findings.strict && built.report().count(Severity::Warning) > 0 {
-        return Err(Error::Rejected(built.report().clone()).into());
+    if is_held_back(arguments, &built) {
+        return Ok(built);
     } else if output::is_standard_output(target) {
         return output::print(built.bytes()).map(|()| built);
+    } else if dialect::named_by(&input.path).zip(dialect::named_by(target)).is_some_and(|(from, to)| from != to) {
+        return Err(Failure::usage(format!(
+            "{} is named for another format, and `build` does not convert",
+            target.display()
+        )));
     } else if guard::is_medium(target) && *target != input.path {
         return Err(Failure::usage(format!(
             "{} is not replaced, since it is a medium; name another file",

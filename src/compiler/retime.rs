@@ -46,6 +46,9 @@ pub(super) fn failure(error: tension::Error) -> Error {
         tension::Error::OutOfTime | tension::Error::Overflow => {
             Error::Usage("there are too many ways to time these cues; narrow `--drift` and `--linger`".into())
         }
+        tension::Error::Unsuited { .. } => {
+            Error::Usage("subtitles are retimed at `--cost linear` or `--cost discrete`, and take no `--method`".into())
+        }
         error => Error::Solver(error),
     }
 }

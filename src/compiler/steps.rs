@@ -57,7 +57,7 @@ pub(crate) fn parse(loader: &Loader, path: &Path) -> Result<Parsed, Error> {
     parse_source(loader, path, dialect::open(path, loader)?)
 }
 
-fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Parsed, Error> {
+pub(super) fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) -> Result<Parsed, Error> {
     let Input { mut documents, notation, findings } = dialect::read(source, loader, Carriers::All)?;
     if !notation.collection_files().is_empty() {
         let path = path.display();

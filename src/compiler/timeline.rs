@@ -86,7 +86,10 @@ fn fitted(loader: &Loader, path: &Path, analysis: &Analysis, view: View) -> Resu
     if !is_wanted {
         return Ok(None);
     }
-    match steps::parse(loader, path).and_then(|parsed| steps::fit_and_rewrite(loader, parsed, &|_, _, _, _| ())) {
+    // From the same source, so that the findings of the result lie on the rows of the timeline.
+    match steps::parse_source(loader, path, analysis.documents[0].document.source.clone())
+        .and_then(|parsed| steps::fit_and_rewrite(loader, parsed, &|_, _, _, _| ()))
+    {
         Err(Error::Rejected(_)) if view == View::Both => Ok(None),
         other => other.map(Some),
     }

@@ -36,6 +36,11 @@ pub(crate) trait Frontend: Sync {
     /// What a file in a searched folder is to this dialect, by its name and perhaps its first bytes.
     fn claim(&self, path: &Path, host: &Arc<dyn Host>) -> Option<Claim>;
 
+    /// The one of its formats that a file's name stands for, if it has several.
+    fn named_by(&self, _path: &Path) -> Option<Dialect> {
+        None
+    }
+
     /// The file to start from, when the input at `path` is a folder or an archive.
     fn entry(&self, _path: &Path, _loader: &Loader) -> Option<Result<Arc<Source>, Unreadable>> {
         None

@@ -16,4 +16,4 @@ pub use self::frontend::Dialect;
 pub(crate) use self::frontend::{Claim, Input, Notation};
 pub use self::retiming::{Readability, UnreadableCue};
 pub(crate) use self::retiming::{Retiming, RetimingGraph};
-pub(crate) use self::table::{claim, frontend_of, open, read, rule};
+pub(crate) use self::table::{claim, frontend_of, named_by, open, read, rule};

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::book::Book;
-use super::frontend::{Claim, Frontend, Input, unexpected};
+use super::frontend::{Claim, Dialect, Frontend, Input, unexpected};
 use super::ncl::Ncl;
 use super::smil::Smil;
 use super::subtitles::Subtitles;
@@ -21,6 +21,10 @@ static FRONTENDS: [&dyn Frontend; 4] = [&Book, &Smil, &Ncl, &Subtitles];
 /// What a file in a searched folder is, if it is an input at all.
 pub(crate) fn claim(path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
     FRONTENDS.iter().find_map(|frontend| frontend.claim(path, host))
+}
+
+pub(crate) fn named_by(path: &Path) -> Option<Dialect> {
+    FRONTENDS.iter().find_map(|frontend| frontend.named_by(path))
 }
 
 /// The file that an input is read from: itself, or the one that leads into a folder or an archive.

@@ -8,7 +8,7 @@ use super::annotate::{self, CONFIG_FILE, Config, Flags, SelectorUse};
 use super::measure::Measurer;
 use super::xml::Tree;
 use crate::base::host::{Host, Lengths, Rates, Unreadable};
-use crate::base::{Code, ConfigFile, Finding, Settings, Source, Sources, SubtitleRules, Time, host};
+use crate::base::{Code, ConfigFile, Finding, Ratio, Settings, Source, Sources, SubtitleRules, Time, host};
 use crate::model::{Document, Medium, Scenario};
 
 /// A document, ready to play.
@@ -122,6 +122,14 @@ impl<'a> Loader<'a> {
     /// What the flags and the configuration ask of subtitles.
     pub fn subtitle_rules(&self) -> SubtitleRules {
         self.settings.subtitles.over(self.config.subtitles)
+    }
+
+    /// The settings, with the configuration's frame rate for subtitles if no flag gives one.
+    pub fn subtitle_settings(&self) -> Settings {
+        Settings {
+            fps: self.settings.fps.or(self.config.subtitle_frame_rate.map(Ratio::terms)),
+            ..self.settings.clone()
+        }
     }
 
     /// The findings that the flags and the configuration ask not to see.

@@ -7,7 +7,7 @@ use super::cue::{Cue, Moves, Room, Sheet, Times};
 use super::house::Rules;
 use super::lattice::Lattice;
 use super::wording::{self, Wording};
-use crate::base::Time;
+use crate::base::{Code, Time};
 use crate::model::{Document, ElementId};
 
 /// Rolling captions overlap by at least this much, where nothing else tells them from a mistake.
@@ -23,6 +23,12 @@ pub(super) struct Caption {
     pub reading_time: Time,
     /// The least length that the rules allow.
     pub need: Time,
+    /// How long its text is there, if its spans make that too short.
+    shown_for: Option<Time>,
+    pub may_be_long: bool,
+    pub may_overlap: bool,
+    /// Times within it keep its end from coming earlier.
+    pub is_confined: bool,
     /// Within the limits on movement.
     pub room: Room,
     pub lattice: Lattice,
@@ -41,7 +47,13 @@ impl Caption {
             (rules.reading_time(&wording), wording.characters)
         });
         let (reading_time, characters) = wordings.max().unwrap_or_default();
-        let held = members().find_map(|cue| cue.held);
+        let waives = |code| members().any(|cue| cue.waived.contains(&code));
+        let need = if characters == 0 { Time::ZERO } else { reading_time.max(rules.min_length) };
+        let shown_for =
+            members().map(|cue| cue.shown_for).collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+        let need = if waives(Code::CueTooShort) { need.min(shown_for.unwrap_or(first.times.length())) } else { need };
+        let shown_for = shown_for.filter(|&length| length < need);
+        let held = members().find_map(|cue| cue.held).or(shown_for.map(|_| "its spans say how long its text is there"));
         let room = match held.is_some() || characters == 0 {
             true => Room::only(first.times),
             false => members().fold(rules.room(first.times), |room, cue| room.and(cue.room)),
@@ -52,7 +64,11 @@ impl Caption {
             times: first.times,
             characters,
             reading_time,
-            need: if characters == 0 { Time::ZERO } else { reading_time.max(rules.min_length) },
+            need,
+            shown_for,
+            may_be_long: waives(Code::CueTooLong),
+            may_overlap: waives(Code::CueOverlap),
+            is_confined: members().any(|cue| cue.room.earliest.end > Time::ZERO || cue.room.least_length > Time::ZERO),
             room,
             lattice: first.lattice,
             held,
@@ -63,6 +79,11 @@ impl Caption {
     /// It only clears the screen, or shows a picture. No rule is about it.
     pub fn is_blank(&self) -> bool {
         self.characters == 0
+    }
+
+    /// How long its text can be read, if it has these times.
+    pub fn reading_length(&self, times: Times) -> Time {
+        self.shown_for.unwrap_or(times.length())
     }
 
     /// With so many characters fewer it could be read in this `length`.
@@ -86,8 +107,8 @@ pub(super) struct Neighbours {
     pub clash: Option<usize>,
     /// The first that begins once this one has gone.
     pub clear: Option<usize>,
-    /// This one is itself the `clash` of an earlier one.
-    pub is_run_into: bool,
+    /// If an earlier caption is still in its place when it begins: when the last of those goes.
+    pub covered_until: Option<Time>,
 }
 
 pub(super) struct Captions<'a> {
@@ -116,27 +137,41 @@ impl<'a> Captions<'a> {
     pub fn neighbours(&self, times: &[Times]) -> Vec<Neighbours> {
         let (mut neighbours, mut next_in_place) = (Vec::with_capacity(times.len()), FxHashMap::default());
         for (index, caption) in self.list.iter().enumerate().rev() {
-            let shown = caption.cues.iter().map(|&cue| &self.sheet.cues[cue]).filter(|cue| cue.wording.characters > 0);
-            let rivals = shown.filter_map(|cue| next_in_place.insert((&cue.place, &cue.language), index));
+            let rivals = self.places(caption).filter_map(|place| next_in_place.insert(place, index));
             let rival = rivals.filter(|&rival| rival != index).min();
             let clear = index + 1 + times[index + 1..].partition_point(|later| later.begin < times[index].end);
             neighbours.push(Neighbours {
-                clash: rival.filter(|&rival| rival < clear && !(caption.is_rolling && self.list[rival].is_rolling)),
+                clash: rival.filter(|&rival| {
+                    rival < clear && !caption.may_overlap && !(caption.is_rolling && self.list[rival].is_rolling)
+                }),
                 clear: Some(clear).filter(|&clear| clear < times.len()),
-                is_run_into: false,
+                covered_until: None,
             });
         }
         neighbours.reverse();
-        for rival in neighbours.iter().filter_map(|neighbours| neighbours.clash).collect::<Vec<_>>() {
-            neighbours[rival].is_run_into = true;
+        let mut taken_until = FxHashMap::default();
+        for (index, caption) in self.list.iter().enumerate().filter(|(_, caption)| !caption.is_rolling) {
+            let until = self.places(caption).filter_map(|place| taken_until.get(&place)).max().copied();
+            neighbours[index].covered_until = until.filter(|&until| until > times[index].begin);
+            for place in self.places(caption).filter(|_| !caption.may_overlap) {
+                let until = taken_until.entry(place).or_default();
+                *until = times[index].end.max(*until);
+            }
         }
         neighbours
+    }
+
+    /// Each place and language in which a caption has text.
+    fn places(&self, caption: &Caption) -> impl Iterator<Item = (&str, &str)> {
+        let shown = caption.cues.iter().map(|&cue| &self.sheet.cues[cue]).filter(|cue| cue.wording.characters > 0);
+        shown.map(|cue| (&*cue.place, &*cue.language))
     }
 
     /// The gap that the rules ask for between two captions.
     pub fn gap(&self, before: usize, after: usize) -> Time {
         let (before, after) = (&self.list[before], &self.list[after]);
-        let is_exempt = before.is_blank() || after.is_blank() || (before.is_rolling && after.is_rolling);
+        let is_exempt =
+            before.may_overlap || before.is_blank() || after.is_blank() || (before.is_rolling && after.is_rolling);
         if is_exempt { Time::ZERO } else { self.rules.min_gap }
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::lattice::Lattice;
 use super::wording::Wording;
-use crate::base::{Ratio, Time};
+use crate::base::{Code, Ratio, Time};
 use crate::dialect::frontend::Dialect;
 use crate::model::{Document, ElementId, Nature, Rewrite, Structure};
 
@@ -69,6 +69,10 @@ pub(super) struct Cue {
     pub language: Box<str>,
     pub room: Room,
     pub lattice: Lattice,
+    /// How long its text is there, if that is less than the cue and does not grow with it.
+    pub shown_for: Option<Time>,
+    /// The rules that a comment lets it break.
+    pub waived: Vec<Code>,
     /// Why its times have to stay, if they do.
     pub held: Option<&'static str>,
 }

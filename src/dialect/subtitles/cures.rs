@@ -1,6 +1,6 @@
 //! The mends of `fix`. Each cures its fault in full, so a second run finds nothing to do and no time drifts twice.
 
-use super::captions::{Captions, Neighbours};
+use super::captions::{Caption, Captions, Neighbours};
 use super::cue::{Moves, Sheet, Times};
 use super::house::Rules;
 use crate::base::{Code, Time};
@@ -21,7 +21,7 @@ pub(super) fn next_round(captions: &Captions, is_wanted: impl Fn(Code, ElementId
         (0..list.len()).filter(move |&index| is_wanted(code, list[index].element))
     };
     for (index, next) in having(Code::CueOverlap).filter_map(|index| Some((index, neighbours[index].clash?))) {
-        if let Some((end, begin)) = parted(captions, index, next) {
+        if let Some((end, begin)) = parted(captions, &neighbours, index, times[index]) {
             (times[index].end, times[next].begin) = (end, begin.max(times[next].begin));
         }
     }
@@ -48,33 +48,48 @@ pub(super) fn swapped(sheet: &Sheet, rules: &Rules, index: usize) -> Option<Time
 pub(super) fn extended(captions: &Captions, neighbours: Neighbours, index: usize) -> Option<Times> {
     let caption = &captions.list[index];
     let Times { begin, end } = caption.times;
-    let free =
-        neighbours.clear.map_or(Time::SATURATED, |next| captions.list[next].times.begin - captions.gap(index, next));
-    let latest = caption.room.latest.end.min(free).min(begin + captions.rules.max_length);
+    let latest = last_free_end(captions, neighbours, index)?;
     let end = caption.lattice.points(end, begin + caption.need, latest).next()?;
-    (neighbours.clash.is_none() && !neighbours.is_run_into).then_some(Times { begin, end })
+    (neighbours.clash.is_none() && neighbours.covered_until.is_none()).then_some(Times { begin, end })
 }
 
-/// A new end for a caption and a new begin for the one that it runs into. They leave the gap if the limits allow that.
-pub(super) fn parted(captions: &Captions, index: usize, next: usize) -> Option<(Time, Time)> {
+/// A new end for a caption and a new begin for the one that it runs into. They leave the gap if the limits allow that, and
+/// neither stops being readable. The first has the times `one` by now.
+pub(super) fn parted(captions: &Captions, neighbours: &[Neighbours], index: usize, one: Times) -> Option<(Time, Time)> {
+    let next = neighbours[index].clash?;
     let (first, second) = (&captions.list[index], &captions.list[next]);
-    // Each keeps over half, so that a caption which is mended at both ends is still there.
-    let most_lost = |times: Times| Time::from_nanos((times.length().nanos() - 1) / 2);
-    let (one, two) = (first.times, second.times);
-    let earliest = first.room.earliest.end.max(one.end - most_lost(one)).max(one.begin + first.room.least_length);
-    let latest = second.room.latest.begin.min(two.begin + most_lost(two)).min(two.end - second.room.least_length);
+    let two = second.times;
+    // One that cannot be read anyway keeps over half of its time.
+    let kept = |caption: &Caption, times: Times| match times.length() < caption.need {
+        true => times.length() - Time::from_nanos((times.length().nanos() - 1).max(0) / 2),
+        false => caption.need,
+    };
+    let earliest = first.room.earliest.end.max(one.begin + kept(first, one).max(first.room.least_length));
+    let latest = second.room.latest.begin.min(two.end - second.room.least_length.max(Time::MILLISECOND));
     let latest = captions.list.get(next + 1).map_or(latest, |third| latest.min(third.times.begin));
+    // What the second loses, a later round may add to its end.
+    let is_freed =
+        neighbours[next].clash.is_none() && neighbours[index].covered_until.is_none_or(|until| until <= two.begin);
+    let regrown = is_freed.then(|| last_free_end(captions, neighbours[next], next)).flatten();
+    let spared = two.end - kept(second, two);
+    let limits = [spared, regrown.map_or(spared, |end| spared.max(end - second.need))].map(|limit| limit.min(latest));
 
-    let ending_from = |earliest: Time, latest: Time, gap: Time| {
+    let parting = |gap: Time, latest: Time| {
         if let Some(end) = first.lattice.last(one.end, earliest, two.begin - gap) {
             return Some((end, two.begin));
         }
         let end = first.lattice.points(one.end, earliest, one.end).next().unwrap_or(one.end);
         Some((end, second.lattice.points(two.begin, end + gap, latest).next()?))
     };
-    let with_gap = |gap: Time| {
-        let readable = ending_from(earliest.max(one.begin + first.need), latest.min(two.end - second.need), gap);
-        readable.or_else(|| ending_from(earliest, latest, gap))
-    };
-    with_gap(captions.gap(index, next)).or_else(|| with_gap(Time::ZERO))
+    [captions.gap(index, next), Time::ZERO]
+        .into_iter()
+        .find_map(|gap| limits.into_iter().find_map(|latest| parting(gap, latest)))
+}
+
+/// The latest end that leaves the gap to the next caption.
+fn last_free_end(captions: &Captions, neighbours: Neighbours, index: usize) -> Option<Time> {
+    let Caption { times, room, lattice, .. } = captions.list[index];
+    let free =
+        neighbours.clear.map_or(Time::SATURATED, |next| captions.list[next].times.begin - captions.gap(index, next));
+    lattice.last(times.end, times.end, room.latest.end.min(free).min(times.begin + captions.rules.max_length))
 }

@@ -14,7 +14,7 @@ use crate::base::{Code, Edit, Finding, Settings, Source, Span};
 use crate::check::Rule;
 use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension, opens_with};
 use crate::dialect::retiming::{Retiming, RetimingGraph};
-use crate::model::{Annotation, Document, ElementId, Move, Rewrite};
+use crate::model::{Annotation, Document, ElementId, Move, Rewrite, Silenced};
 use crate::parse::xml::{Node, Tree};
 use crate::parse::{Carriers, Loaded, Loader};
 use crate::play::Played;
@@ -25,11 +25,14 @@ pub(in crate::dialect) struct Subtitles;
 impl Frontend for Subtitles {
     fn claim(&self, path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
         let is_subtitles = match &*extension(path) {
-            "srt" | "vtt" | "webvtt" | "ttml" | "ttml2" | "dfxp" | "itt" => true,
             "xml" => opens_with(path, &**host, &["<tt ", "<tt\n", "<tt\r", "<tt\t", "<tt:tt"]).unwrap_or(false),
-            _ => false,
+            _ => text::named_by(path).is_some(),
         };
         is_subtitles.then_some(Claim::OnRequest)
+    }
+
+    fn named_by(&self, path: &Path) -> Option<Dialect> {
+        text::named_by(path)
     }
 
     fn read_text(&self, source: &Arc<Source>, loader: &Loader, carriers: Carriers) -> Option<Input> {
@@ -37,7 +40,7 @@ impl Frontend for Subtitles {
         let Some(dialect) = text::recognise(source, &mut findings) else {
             return (!findings.is_empty()).then(|| Input::unread(findings));
         };
-        let (document, sheet) = text::read(source, dialect, loader.settings, &mut findings);
+        let (document, sheet) = text::read(source, dialect, &loader.subtitle_settings(), &mut findings);
         Some(complete(loader.complete(None, document, Carriers::All, findings), sheet, loader, carriers))
     }
 
@@ -54,7 +57,7 @@ impl Frontend for Subtitles {
     ) -> Result<Input, Unreadable> {
         let Some(root) = tree.root() else { return Ok(Input::unread(findings)) };
         findings.extend(text::misnamed(&tree.source, Dialect::Ttml));
-        let (document, sheet) = ttml::read(root, loader.settings, &mut findings);
+        let (document, sheet) = ttml::read(root, &loader.subtitle_settings(), &mut findings);
         Ok(complete(loader.complete(Some(&tree), document, Carriers::All, findings), sheet, loader, carriers))
     }
 
@@ -73,10 +76,25 @@ fn complete(mut loaded: Loaded, mut sheet: Sheet, loader: &Loader, carriers: Car
     for cue in sheet.cues.iter_mut().filter(|cue| is_kept[cue.element.index()]) {
         cue.held = Some("it is marked to be kept");
     }
+    for Silenced { extent, codes } in &document.silenced {
+        let first = sheet.cues.partition_point(|cue| document[cue.element].tag.start < extent.start);
+        let within = sheet.cues[first..].iter_mut().take_while(|cue| extent.contains(document[cue.element].tag));
+        within.for_each(|cue| cue.waived.extend(codes));
+    }
     sheet.fence_holes();
-    let rules = Rules::new(loader.subtitle_rules(), &sheet);
+    let rules = Rules::new(loader.subtitle_rules(), &sheet, &language(&sheet, &document.source.path, loader.settings));
     loaded.findings.extend(unsuited(document, &rules, loader.settings));
     Input::of(loaded, Subtitling { sheet, rules, is_retimed: carriers == Carriers::Attributes })
+}
+
+/// As the user gives it, as the file declares it, or as in `film.fr.srt`. It is empty if none of them says.
+fn language(sheet: &Sheet, path: &Path, settings: &Settings) -> String {
+    let given = settings.variables.iter().rfind(|(name, _)| name == "systemLanguage").map(|(_, value)| &**value);
+    let declared = sheet.cues.first().map(|cue| &*cue.language).filter(|language| !language.is_empty());
+    let named = path.file_stem().and_then(|stem| Path::new(stem).extension()?.to_str());
+    let primary = given.or(declared).or(named).unwrap_or_default().split(['-', '_']).next().unwrap_or_default();
+    let is_code = primary.len() == 2 && primary.chars().all(|letter| letter.is_ascii_alphabetic());
+    if is_code { primary.to_lowercase() } else { String::new() }
 }
 
 /// What is asked of the document that has no meaning for subtitles.

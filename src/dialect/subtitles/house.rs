@@ -1,6 +1,7 @@
 //! The rules that a file is held to, from the user's settings, a house and the defaults.
 
 use super::cue::{Room, Sheet, Times};
+use super::lattice::Lattice;
 use super::wording::{Script, Wording};
 use crate::base::{House, SubtitleRules, Time};
 
@@ -38,9 +39,9 @@ pub(super) struct Rules {
 }
 
 impl Rules {
-    pub fn new(asked: SubtitleRules, sheet: &Sheet) -> Self {
+    pub fn new(asked: SubtitleRules, sheet: &Sheet, language: &str) -> Self {
         let whole: Wording = sheet.cues.iter().map(|cue| cue.wording).sum();
-        let language = sheet.cues.first().and_then(|cue| cue.language.split('-').next()).unwrap_or_default();
+
         let (pace, min_length, min_gap) = match asked.house {
             None => (Pace::Characters(SPEED), MIN_LENGTH, Time::ZERO),
             Some(House::Netflix) => (Pace::Characters(netflix_speed(language, &whole)), MIN_LENGTH, two_frames(sheet)),
@@ -113,7 +114,8 @@ fn netflix_speed(language: &str, whole: &Wording) -> f64 {
 fn two_frames(sheet: &Sheet) -> Time {
     sheet.frame_rate.map_or(TWO_FRAMES, |rate| {
         let nominal = rate.value().round().max(1.0);
-        let lost = if rate.whole().is_some() { 0.0 } else { 1.0 };
+        let has_labels = sheet.cues.iter().any(|cue| matches!(cue.lattice, Lattice::Labels { .. }));
+        let lost = if has_labels && rate.whole().is_none() { 1.0 } else { 0.0 };
         Time::from_millis((2000.0 / nominal - lost) as i32)
     })
 }

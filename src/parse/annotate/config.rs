@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::pattern::{matches, pattern};
 use super::vocabulary::{self, ATTRIBUTES, Field};
 use crate::base::host::normalise;
-use crate::base::{Code, Finding, House, Source, Span, SubtitleRules, Time};
+use crate::base::{Code, Finding, House, Ratio, Source, Span, SubtitleRules, Time};
 use crate::model::{Annotation, ElementId, Written};
 use crate::parse::syntax::{self};
 
@@ -36,6 +36,7 @@ pub(crate) struct Config {
     pub media_dirs: Vec<PathBuf>,
     pub ignored: Vec<Code>,
     pub subtitles: SubtitleRules,
+    pub subtitle_frame_rate: Option<Ratio>,
     /// Which subtitles and drawings a folder is searched for.
     included: Vec<GlobMatcher>,
     entries: Vec<Entry>,
@@ -70,7 +71,9 @@ impl Config {
                 "media" => reader.media(value).map(|media| config.media = media),
                 "media-dirs" => reader.folders(value).map(|folders| config.media_dirs = folders),
                 "check" => reader.check(value).map(|ignored| config.ignored = ignored),
-                "subtitles" => reader.subtitles(value).map(|rules| config.subtitles = rules),
+                "subtitles" => {
+                    reader.subtitles(value).map(|table| (config.subtitles, config.subtitle_frame_rate) = table)
+                }
                 "include" => reader.patterns(value).map(|patterns| config.included = patterns),
                 kind @ ("rule" | "relation" | "constraint") => reader.list(value).iter().try_for_each(|entry| {
                     config.entries.push(reader.entry(kind, entry)?);
@@ -168,24 +171,25 @@ impl Reader<'_> {
         self.list(value).iter().map(|value| self.field("", value.span(), value)?.parse(pattern)).collect()
     }
 
-    fn subtitles(&self, value: &Value) -> Result<SubtitleRules, Box<Finding>> {
-        const KEYS: [&str; 7] = ["max-cps", "min-length", "max-length", "min-gap", "drift", "linger", "house"];
+    fn subtitles(&self, value: &Value) -> Result<(SubtitleRules, Option<Ratio>), Box<Finding>> {
+        const KEYS: [&str; 8] = ["fps", "max-cps", "min-length", "max-length", "min-gap", "drift", "linger", "house"];
         const HOUSES: [(&str, House); 3] = [("netflix", House::Netflix), ("bbc", House::Bbc), ("ted", House::Ted)];
-        let mut rules = SubtitleRules::default();
+        let (mut rules, mut frame_rate) = (SubtitleRules::default(), None);
         for (key, value) in self.table(value)? {
             let field = self.field("", key.span(), value)?;
             match &**key.get_ref() {
+                "fps" => frame_rate = Some(field.parse(syntax::frame_rate)?),
                 "max-cps" => rules.max_cps = Some(field.parse(syntax::reading_speed)?),
-                "min-length" => rules.min_length = Some(field.parse(syntax::typed_time)?),
+                "min-length" => rules.min_length = Some(field.parse(syntax::brief_time)?),
                 "max-length" => rules.max_length = Some(field.parse(syntax::typed_time)?),
-                "min-gap" => rules.min_gap = Some(field.parse(syntax::typed_time)?),
+                "min-gap" => rules.min_gap = Some(field.parse(syntax::brief_time)?),
                 "drift" => rules.drift = Some(field.parse(syntax::drift)?),
-                "linger" => rules.linger = Some(field.parse(syntax::typed_time)?),
+                "linger" => rules.linger = Some(field.parse(syntax::brief_time)?),
                 "house" => rules.house = Some(field.parse(|text| syntax::keyword(text, &HOUSES))?),
                 name => return Err(self.unknown(name, key.span(), &KEYS)),
             }
         }
-        Ok(rules)
+        Ok((rules, frame_rate))
     }
 
     fn check(&self, value: &Value) -> Result<Vec<Code>, Box<Finding>> {

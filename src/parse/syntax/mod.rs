@@ -15,4 +15,4 @@ pub(crate) use self::invalid::{keyword, nearest};
 pub(crate) use self::ncl::{Position, ncl_date, ncl_time, position};
 pub(crate) use self::style::Style;
 pub(crate) use self::timing::{Instant, instants};
-pub(crate) use self::typed::{drift, reading_speed, typed_time};
+pub(crate) use self::typed::{brief_time, drift, reading_speed, typed_time};

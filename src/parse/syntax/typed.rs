@@ -23,11 +23,21 @@ pub(crate) fn typed_time(text: &str) -> Result<Time, InvalidValue> {
     }
 }
 
+/// A time that is mostly under a second, so that a large number with no unit is likelier to mean milliseconds.
+pub(crate) fn brief_time(text: &str) -> Result<Time, InvalidValue> {
+    match text.trim().parse::<f64>() {
+        Ok(number) if number >= 10.0 => {
+            Err(InvalidValue::new(format!("this needs a unit: `{number}ms` or `{number}s`")))
+        }
+        _ => typed_time(text),
+    }
+}
+
 /// How much earlier and how much later: `0s..500ms`, or one time for both.
 pub(crate) fn drift(text: &str) -> Result<(Time, Time), InvalidValue> {
     let (earlier, later) =
         text.split_once("..").map_or((text, text), |(earlier, later)| (earlier.trim_start_matches('-'), later));
-    Ok((typed_time(earlier)?, typed_time(later)?))
+    Ok((brief_time(earlier)?, brief_time(later)?))
 }
 
 /// Characters a second.

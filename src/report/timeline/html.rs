@@ -34,6 +34,8 @@ struct Data<'a> {
     extent: f64,
     duration: String,
     fitted: bool,
+    /// Its rows are a long list of short cues.
+    cues: bool,
     rows: Vec<Row<'a>>,
 }
 
@@ -64,7 +66,13 @@ pub(super) fn render(timeline: &Timeline) -> String {
         Extent::Unresolved => "ends at a time that is not known".into(),
     };
     let fitted = timeline.tracks.iter().any(|track| track.written.is_some());
-    let data = Data { extent: timeline.extent(), duration, fitted, rows: timeline.tracks.iter().map(row).collect() };
+    let data = Data {
+        extent: timeline.extent(),
+        duration,
+        fitted,
+        cues: timeline.has_cues,
+        rows: timeline.tracks.iter().map(row).collect(),
+    };
     // With no `<` in it, the data cannot close its element.
     let data = serde_json::to_string(&data).unwrap_or_default().replace('<', "\\u003c");
     let (title, style, script) = (escape(&timeline.title), include_str!("page.css"), include_str!("page.js"));

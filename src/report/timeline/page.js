@@ -14,7 +14,7 @@ const ROW_HEIGHT = 28;
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-/** @type {{extent: number, duration: string, fitted: boolean, rows: Row[]}} */
+/** @type {{extent: number, duration: string, fitted: boolean, cues: boolean, rows: Row[]}} */
 const data = JSON.parse(byId("data").textContent ?? "");
 const tracks = byId("tracks");
 const view = { from: 0, span: data.extent, selected: 0 };
@@ -188,6 +188,17 @@ function zoomToSelected() {
   if (bar) look(bar.begin - span, 3 * span);
 }
 
+/** @type {() => void} A film is far longer than its cues, so the view keeps to the rows that are on the screen. */
+function followRows() {
+  const first = Math.floor(tracks.scrollTop / ROW_HEIGHT);
+  const inView = shown.slice(first, first + Math.ceil(tracks.clientHeight / ROW_HEIGHT) + 1);
+  const bars = inView.filter((index) => !hasChildren(index)).flatMap((index) => data.rows[index].bars);
+  if (bars.length === 0) return drawSoon();
+  const from = Math.min(...bars.map((bar) => bar.begin));
+  const span = Math.max(...bars.map((bar) => bar.end ?? data.extent)) - from;
+  look(from - span / 20, span * 1.1);
+}
+
 /** @type {() => void} */
 function nextFinding() {
   const flagged = [...data.rows.keys()].filter((index) => data.rows[index].findings.length > 0);
@@ -242,11 +253,11 @@ tracks.addEventListener("wheel", (event) => {
   else return;
   event.preventDefault();
 }, { passive: false });
-tracks.addEventListener("scroll", drawSoon);
+tracks.addEventListener("scroll", data.cues ? followRows : drawSoon);
 addEventListener("resize", drawSoon);
 
 const findings = data.rows.reduce((count, row) => count + row.findings.length, 0);
-const resized = data.rows.filter((row) => row.range && isResized(row)).length;
+const resized = data.rows.filter((row) => (data.cues ? row.written && row.depth > 0 : row.range && isResized(row))).length;
 byId("summary").textContent = [
   `${data.fitted ? "As fitted" : "As written"}, it ${data.duration}`,
   ...(data.fitted ? [`${resized} moved`] : []),
@@ -255,4 +266,5 @@ byId("summary").textContent = [
 /** @type {HTMLButtonElement} */ (byId("next")).disabled = findings === 0;
 refold();
 select(0);
+if (data.cues) followRows();
 tracks.focus();

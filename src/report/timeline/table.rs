@@ -109,8 +109,8 @@ pub(super) fn render(timeline: &Timeline, columns: usize) -> String {
     let cells = room.saturating_sub(width + TIMES_WIDTH).clamp(FEWEST_CELLS, CELLS);
     let (margin, rest) =
         (digits + width + cells + 3 * GUTTER.len(), room.saturating_sub(width + cells).max(FEWEST_CELLS));
-    // A book's producers read times on the dial.
-    let spell = if timeline.is_collection { Time::on_dial } else { Time::readable };
+    // Subtitlers and the producers of books read times on the dial.
+    let spell = if timeline.is_collection || timeline.has_cues { Time::on_dial } else { Time::readable };
     let (listed, reach) = (if timeline.is_unrolled { usize::MAX } else { LISTED_INTERVALS }, timeline.extent());
 
     let mut table = format!("{:>digits$}{GUTTER}{:width$}{GUTTER}{:cells$}{GUTTER}plays\n", "line", "element", "");

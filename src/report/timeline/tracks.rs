@@ -118,6 +118,8 @@ pub struct Timeline {
     pub(super) dialect: Dialect,
     /// Its parts are the chapters of a book.
     pub(super) is_collection: bool,
+    /// Its elements state their own times.
+    pub(super) has_cues: bool,
     pub(super) duration: Extent,
     /// Every interval that it has was asked for.
     pub(super) is_unrolled: bool,
@@ -145,6 +147,7 @@ impl Timeline {
             title,
             dialect: notation.dialect(),
             is_collection: !notation.collection_files().is_empty(),
+            has_cues: parts.iter().any(|part| part.document.states_times()),
             duration: Extent::At(Time::ZERO),
             is_unrolled: parts.iter().any(|part| part.viewing.is_some()),
             windows: Vec::new(),

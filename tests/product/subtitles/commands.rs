@@ -49,8 +49,10 @@ fn no_flag_is_ignored_in_silence() {
         .exits(0)
         .says("`--explicit` changes nothing")
         .says("this changes nothing");
+    folder.run("build a.srt --drift 250").exits(2).says("`250ms`");
+    folder.run("build a.srt -o a.vtt").exits(2).says("does not convert");
     folder.run("build a.srt --min-length 3s --max-length 2s").exits(1).says("is over the greatest");
-    folder.run("build a.srt --cost quadratic").exits(2).says("linear and discrete costs only");
+    folder.run("build a.srt --cost quadratic").exits(2).says("`--cost linear` or `--cost discrete`");
     folder.run("build a.srt --fps 60 --drift 90h").exits(2).says("narrow `--drift`");
 }
 
@@ -63,6 +65,8 @@ fn build_gives_an_account_and_says_what_to_cut() {
     let report: serde_json::Value = serde_json::from_str(&folder.read("report.json")).unwrap();
     assert_valid("report", &report);
     assert_eq!((&report["status"], &report["subtitles"]["unreadable"][0]["cut"]), (&"optimal".into(), &55.into()));
+    folder.run("build a.srt -o c.srt --strict --report report.json").exits(1).says("nothing is written");
+    assert!(!folder.path("c.srt").exists() && folder.read("report.json").contains(r#""cut":55"#));
     folder
         .write("cut.srt", folder.read("b.srt").replace(&"x".repeat(80), &"x".repeat(25)))
         .run("check --strict cut.srt")
@@ -85,4 +89,24 @@ fn timelines_and_graphs_show_cues() {
         .shell("elastime graph samples/night-ferry.srt --format tension | elastime solve -")
         .exits(0)
         .says("aggregation");
+}
+
+#[test]
+fn the_language_and_the_frame_rate_can_be_given() {
+    let (folder, text) = (Folder::new(), srt(&[(1000, 2000, 19)]));
+    folder
+        .write("a.srt", &text)
+        .write("a.fr.srt", &text)
+        .write("elastime.toml", "[subtitles]\nhouse = 'netflix'\nfps = 25\n");
+    folder.run("check --strict a.srt").exits(0);
+    folder.run("check --strict a.srt --set systemLanguage=fr").exits(1);
+    folder.run("build a.fr.srt --drift 0s").says("00:00:02,120");
+}
+
+#[test]
+fn the_page_has_each_finding_on_its_cue() {
+    let page = Folder::with_samples().run("timeline samples/night-ferry.srt --format html").output;
+    let data = page.split_once(r#"{"extent""#).unwrap().1;
+    let flagged: Vec<_> = data.split(r#"{"tag""#).filter(|row| row.contains("cue-too-short")).collect();
+    assert!(flagged.len() == 1 && flagged[0].contains("night-ferry.srt:22"), "{flagged:?}");
 }

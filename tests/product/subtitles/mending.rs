@@ -48,9 +48,10 @@ fn fix_keeps_the_limits_and_has_nothing_left_to_do() {
                 "seed {seed}: {old:?} became {new:?} in {cues:?}"
             );
         }
-        let overlaps =
-            |bytes: &[u8]| findings("a.srt", bytes, &settings).iter().filter(|it| it.ends_with("overlap")).count();
-        assert!(overlaps(&once) <= overlaps(text.as_bytes()), "seed {seed}");
+        let (before, after) = (findings("a.srt", &text, &settings), findings("a.srt", &once, &settings));
+        let overlaps = |findings: &[String]| findings.iter().filter(|it| it.ends_with("overlap")).count();
+        assert!(overlaps(&after) <= overlaps(&before), "seed {seed}");
+        assert!(after.iter().all(|it| !it.ends_with("short") || before.contains(it)), "seed {seed}: {cues:?}");
         changed += usize::from(once != text.as_bytes());
     }
     assert!(changed > seeds().count() / 2, "{changed}");

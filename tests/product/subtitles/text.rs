@@ -108,7 +108,13 @@ fn a_file_that_is_not_what_its_name_says_is_told_so() {
 fn only_what_is_read_counts() {
     let mut settings = Settings::default();
     settings.subtitles.min_length = Some(millis(0));
-    for text in ["a, b < c.!", "<i>abc</i>de\n{\\an8}fghij", "  abcd   e&amp;ghi ", "abcde\u{301}fghij\u{200f}"] {
+    for text in [
+        "a, b < c.!",
+        "<i>abc</i>de\n{\\an8}fghij",
+        "  abcd   e&amp;ghi ",
+        "abcde\u{301}fghij\u{200f}",
+        "abcde<ruby>fghij<rt>klm</rt></ruby>",
+    ] {
         assert!(is_short(text, 499, &settings) && !is_short(text, 500, &settings), "{text}");
     }
 }
@@ -135,6 +141,7 @@ fn houses_and_scripts_have_their_own_speeds() {
 fn inline_times_stay_inside_their_cue() {
     let text = "WEBVTT\n\n00:00.000 --> 00:01.000\nthirty characters of this text\n\n00:01.100 --> 00:05.000\nLa <00:01.300>la\n";
     assert_eq!(times_in(&built("a.vtt", text, &generous())), [(0, 1216), (1299, 5000)]);
+    assert_eq!(found("a.vtt", &text.replace("01.300", "05.300"))[1], "6 loose-cue");
 }
 
 #[test]
@@ -158,4 +165,17 @@ fn overlaps_that_are_meant_are_left_alone() {
 fn a_note_silences_the_next_cue() {
     let text = "WEBVTT\n\nNOTE elastime: ignore cue-too-long\n\n00:00.000 --> 00:20.000\nSign\n\n00:20.000 --> 00:40.000\nSign\n";
     assert_eq!(found("a.vtt", text), ["8 cue-too-long"]);
+}
+
+#[test]
+fn build_leaves_what_a_note_allows() {
+    let text = "WEBVTT\n\nNOTE elastime: ignore cue-too-short\n\n00:01.000 --> 00:01.300\nFlash\n\n\
+        NOTE elastime: ignore cue-overlap\n\n00:05.000 --> 00:07.200\nOne\n\n00:07.000 --> 00:09.000\nTwo\n";
+    assert_eq!(built("a.vtt", text, &generous()), text);
+}
+
+#[test]
+fn an_overlap_that_stays_does_not_grow() {
+    let text = srt(&[(1000, 4000, 5), (1400, 1500, 3), (2500, 2600, 3)]);
+    assert_eq!(built("a.srt", &text, &Settings::default()), text);
 }

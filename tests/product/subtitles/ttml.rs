@@ -99,6 +99,9 @@ fn containers_and_timed_spans_limit_a_cue() {
     (settings.subtitles.linger, settings.subtitles.min_gap) = (Some(millis(500)), None);
     let result = played("a.ttml", built("a.ttml", &ttml("", &format!("<div end='3s'>{karaoke}</div>")), &settings));
     assert_eq!(result, [(0, 1_200_000_000), (1_200_000_000, 3 * SECOND)]);
+    let ended = "<p begin='1s' end='3s'><span end='0.5s'>Some text to be read</span></p>";
+    assert_eq!(found(ended), ["1 cue-too-short"]);
+    assert_builds("", &ended.replace("3s", "1.5s"), &[]);
     let sequence = "<div timeContainer='seq'><p dur='0.5s'>twenty characters ok</p><p dur='3s'>x</p><p begin='1s' end='4s'>y</p></div>";
     assert_builds("", sequence, &[("0.5s", "1.0s"), ("dur='3s'", "dur='2.5s'")]);
     assert_builds("xmlns:el='urn:elastime:1'", &hungry.replace("<p", "<p el:fixed='true'"), &[]);

@@ -31,17 +31,17 @@ pub(in crate::dialect::subtitles) fn retime(
 fn readability(captions: &Captions, document: &Document, chosen: &[Times]) -> Readability {
     let mut tally = Readability::default();
     for (caption, times) in captions.list.iter().zip(chosen).filter(|(caption, _)| !caption.is_blank()) {
-        let written = caption.times;
+        let (written, length) = (caption.times, caption.reading_length(*times));
         tally.cues += 1;
-        tally.unreadable_before += usize::from(written.length() < caption.need);
+        tally.unreadable_before += usize::from(caption.reading_length(written) < caption.need);
         tally.worst_drift = tally.worst_drift.max((times.begin - written.begin).abs()).max(written.end - times.end);
         tally.worst_linger = tally.worst_linger.max(times.end - written.end);
-        if times.length() < caption.need {
+        if length < caption.need {
             tally.unreadable.push(UnreadableCue {
                 line: document.line(document[caption.element].tag),
                 text: caption.title(captions.sheet, document).into(),
-                shortfall: (caption.need - times.length()).up_to_millis(),
-                cut: (times.length() >= captions.rules.min_length).then(|| caption.excess(times.length())),
+                shortfall: (caption.need - length).up_to_millis(),
+                cut: (length >= captions.rules.min_length).then(|| caption.excess(length)),
             });
         }
     }

@@ -32,7 +32,7 @@ pub(super) fn separate(captions: &Captions, options: &Options) -> Result<Vec<Tim
         let mut length = chain.arc(Begin(index), End(index), (Some(least), Some(times.length().max(max_length))));
         // A begin is not delayed to trim a cue that could then not be read.
         let may_trim = caption.need <= max_length || caption.room.earliest.end <= times.begin + max_length;
-        if times.length() > max_length && may_trim {
+        if times.length() > max_length && may_trim && !caption.may_be_long {
             (length, is_faulty) = (chain.wanting(length, (None, Some(max_length)), BREACHES), true);
         }
         chain.problem.add(length);
@@ -88,9 +88,12 @@ pub(super) fn lengthen(
 /// overlap from growing, so fences do.
 fn rooms(captions: &Captions, times: &[Times], neighbours: &[Neighbours]) -> Vec<Room> {
     let mut rooms: Vec<_> = captions.list.iter().map(|caption| caption.room).collect();
-    for (index, Neighbours { clash, clear, .. }) in neighbours.iter().enumerate() {
-        if clash.is_some() {
+    for (index, Neighbours { clash, clear, covered_until }) in neighbours.iter().enumerate() {
+        if clash.is_some() || covered_until.is_some_and(|until| until > times[index].end) {
             rooms[index].latest.end = times[index].end;
+        }
+        if covered_until.is_some() {
+            rooms[index].earliest.begin = times[index].begin;
         }
         if let Some(next) = times.get(index + 1).filter(|_| *clear != Some(index + 1)) {
             rooms[index].latest.begin = rooms[index].latest.begin.min(next.begin);

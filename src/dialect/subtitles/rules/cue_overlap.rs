@@ -17,9 +17,10 @@ pub(super) fn check(
     captions: &Captions,
     document: &Document,
     index: usize,
-    neighbours: Neighbours,
+    all: &[Neighbours],
     is_retimed: bool,
 ) -> Option<Finding> {
+    let neighbours = all[index];
     let next = neighbours.clash.or(neighbours.clear)?;
     let (caption, follower, wanted) = (&captions.list[index], &captions.list[next], captions.gap(index, next));
     let gap = Some(follower.times.begin - caption.times.end).filter(|&gap| gap < wanted)?;
@@ -30,14 +31,20 @@ pub(super) fn check(
     };
     let help = match caption.held.and(follower.held) {
         Some(why) => format!("their times stay, since {why}"),
-        None if neighbours.clash.is_some() && !is_retimed && cures::parted(captions, index, next).is_some() => {
+        None if neighbours.clash.is_some()
+            && !is_retimed
+            && cures::parted(captions, all, index, caption.times).is_some() =>
+        {
             "`elastime fix` parts them".into()
         }
-        None if neighbours.clash.is_some() => {
+        None if caption.is_confined => "the times within it keep it from ending sooner; move those first".into(),
+        None if neighbours.clash.is_some()
+            && (is_retimed || caption.room.earliest.end > follower.room.latest.begin) =>
+        {
             "widen `--drift` to have them parted; if both are meant to be seen, give one another position".into()
         }
         None if is_retimed => "the limits leave no room for the gap; widen `--drift`".into(),
-        None => "`elastime build` opens the gap".to_owned(),
+        None => "`elastime build` parts them, as far as `--drift` allows".to_owned(),
     };
     let finding = Finding::new(Code::CueOverlap, document[caption.element].tag, message);
     Some(finding.label(document[follower.element].tag, "the next cue").help(help))

@@ -22,7 +22,7 @@ pub(super) fn check(
     is_retimed: bool,
 ) -> Option<Finding> {
     let (caption, min_length) = (&captions.list[index], captions.rules.min_length);
-    let length = Some(caption.times.length()).filter(|&length| length < caption.need)?;
+    let length = Some(caption.reading_length(caption.times)).filter(|&length| length < caption.need)?;
     let (name, need, excess) =
         (quoted(&caption.title(captions.sheet, document)), caption.need.up_to_millis(), caption.excess(length));
     let (reason, edit) = match length < min_length {

@@ -21,10 +21,10 @@ pub(super) const RULES: &[Rule] = &[
 
 /// If the captions have been retimed, what remains is beyond the limits, and the help says so.
 pub(super) fn check(captions: &Captions, document: &Document, is_retimed: bool, findings: &mut Vec<Finding>) {
-    let neighbours = captions.neighbours(&captions.written());
-    for (index, &neighbours) in neighbours.iter().enumerate().filter(|(index, _)| !captions.list[*index].is_blank()) {
+    let all = captions.neighbours(&captions.written());
+    for (index, &neighbours) in all.iter().enumerate().filter(|(index, _)| !captions.list[*index].is_blank()) {
         findings.extend(cue_too_short::check(captions, document, index, neighbours, is_retimed));
-        findings.extend(cue_overlap::check(captions, document, index, neighbours, is_retimed));
+        findings.extend(cue_overlap::check(captions, document, index, &all, is_retimed));
         findings.extend(cue_too_long::check(captions, document, index));
     }
     cue_too_long::check_endless(captions.sheet, document, findings);

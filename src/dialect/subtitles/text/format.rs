@@ -1,5 +1,7 @@
 //! Telling which format a text is in, whatever its name says.
 
+use std::path::Path;
+
 use super::arrow::{TimingLine, is_like_time};
 use crate::base::{Code, Finding, Source, Span};
 use crate::dialect::frontend::{Dialect, extension};
@@ -7,8 +9,8 @@ use crate::dialect::frontend::{Dialect, extension};
 /// So many lines are looked at in a file whose name says nothing.
 const OPENING_LINES: usize = 20;
 
-fn by_name(source: &Source) -> Option<Dialect> {
-    match &*extension(&source.path) {
+pub(in crate::dialect::subtitles) fn named_by(path: &Path) -> Option<Dialect> {
+    match &*extension(path) {
         "srt" => Some(Dialect::Srt),
         "vtt" | "webvtt" => Some(Dialect::WebVtt),
         "ttml" | "ttml2" | "dfxp" | "itt" => Some(Dialect::Ttml),
@@ -31,7 +33,7 @@ fn first_line(source: &Source) -> Span {
 
 /// The finding on a file that holds one format and is named for another.
 pub(in crate::dialect::subtitles) fn misnamed(source: &Source, held: Dialect) -> Option<Finding> {
-    let ((named, _), (held, extension)) = (names(by_name(source).filter(|&named| named != held)?), names(held));
+    let ((named, _), (held, extension)) = (names(named_by(&source.path).filter(|&named| named != held)?), names(held));
     let message = format!("the name of this file says {named}, but it holds {held}");
     Some(
         Finding::new(Code::WrongFormat, first_line(source), message)
@@ -42,7 +44,7 @@ pub(in crate::dialect::subtitles) fn misnamed(source: &Source, held: Dialect) ->
 /// The format to read a text in. With `None`, it is either no subtitles in text at all, or there is a finding.
 pub(in crate::dialect::subtitles) fn recognise(source: &Source, findings: &mut Vec<Finding>) -> Option<Dialect> {
     let (named, text) =
-        (by_name(source), source.text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}'));
+        (named_by(&source.path), source.text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}'));
     if text.starts_with('<') && (matches!(named, None | Some(Dialect::Ttml)) || text.contains("<tt")) {
         return None;
     }

@@ -44,6 +44,10 @@ impl Content {
         match sign {
             "<" if text.starts_with(|first: char| first.is_ascii_alphanumeric() || first == '/') => {
                 let (tag, rest) = enclosed(text, '>', LONGEST_TAG)?;
+                // Ruby only says how to pronounce the text that it stands on.
+                if tag == "rt" {
+                    return Some(rest.find('<').map_or("", |at| &rest[at..]));
+                }
                 self.stamps.extend(Stamp::parse(tag, Dialect::WebVtt).ok().map(|stamp| stamp.time));
                 self.plain.extend(tag.trim_end_matches([' ', '/']).eq_ignore_ascii_case("br").then_some('\n'));
                 Some(rest)

@@ -7,6 +7,6 @@ mod read;
 mod stamp;
 mod write;
 
-pub(super) use self::format::{misnamed, recognise};
+pub(super) use self::format::{misnamed, named_by, recognise};
 pub(super) use self::read::read;
 pub(super) use self::write::name_of;

@@ -202,6 +202,11 @@ impl Reader<'_> {
         place.sort_unstable();
         let mut room = Room::ANY;
         if let Some((first, last)) = content.stamps.iter().min().zip(content.stamps.iter().max()) {
+            if begin <= end && (*first <= begin || *last >= end || !content.stamps.is_sorted()) {
+                let message = "the times within this cue do not lie in order between its begin and its end";
+                self.findings
+                    .push(Finding::new(Code::LooseCue, tag, message).help("they count from the start of the film"));
+            }
             room.latest.begin = begin.max(*first - Time::MILLISECOND);
             room.earliest.end = end.min(*last + Time::MILLISECOND);
         }
@@ -209,11 +214,14 @@ impl Reader<'_> {
         self.cues.push(Cue {
             element: id,
             times,
-            wording: Wording::of(&content.plain),
+            // A track of thumbnails has addresses for text.
+            wording: Wording::of(if content.plain.contains("#xywh=") { "" } else { &content.plain }),
             place: (place.join(" ") + &content.placing).into(),
             language: self.language.clone(),
             room,
             lattice: self.lattice,
+            shown_for: None,
+            waived: Vec::new(),
             held: None,
         });
     }

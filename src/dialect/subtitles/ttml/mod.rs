@@ -5,6 +5,7 @@
 
 mod clock;
 mod expression;
+mod inner;
 mod read;
 mod text;
 mod timing;

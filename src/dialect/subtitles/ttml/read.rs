@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::clock::{Clock, Exact};
 use super::expression::{Form, lattice};
+use super::inner::Inner;
 use super::text::{self, is_content, is_timed};
 use super::timing::{Attributes, Timing, TimingReader};
 use super::write::{Holder, Holders};
@@ -29,6 +30,8 @@ struct Scope {
     /// It lies within an element that holds the times of a cue, or within a paragraph.
     is_in_cue: bool,
     is_in_paragraph: bool,
+    /// An element within the cue, and around this one, has an end of its own.
+    is_ended_within: bool,
     place: Rc<str>,
     language: Rc<str>,
 }
@@ -42,8 +45,7 @@ struct Reader<'a> {
     forms: Vec<Form>,
     holes: Vec<usize>,
 
-    /// The latest time that is written within the cue being read.
-    inner_reach: Exact,
+    inner: Inner,
     timings: TimingReader<'a>,
 }
 
@@ -62,7 +64,7 @@ pub(in crate::dialect::subtitles) fn read(
         holders,
         forms,
         holes,
-        inner_reach: 0,
+        inner: Inner::default(),
         timings: TimingReader::new(clock, findings),
     };
     let scope = Scope {
@@ -73,6 +75,7 @@ pub(in crate::dialect::subtitles) fn read(
         closes: None,
         is_in_cue: false,
         is_in_paragraph: false,
+        is_ended_within: false,
         place: "".into(),
         language: root.value("xml:lang").unwrap_or_default().to_lowercase().into(),
     };
@@ -108,13 +111,18 @@ impl Reader<'_> {
             opens: begin.unwrap_or_default(),
             closes: outer.closes.into_iter().chain(written_end).min(),
             is_in_cue: outer.is_in_cue || is_cue,
+            is_ended_within: outer.is_ended_within || (outer.is_in_cue && written_end.is_some()),
             is_in_paragraph: outer.is_in_paragraph || node.name() == "p",
             place: text::place(node).map_or_else(|| outer.place.clone(), |place| place.into()),
             language: node
                 .value("xml:lang")
                 .map_or_else(|| outer.language.clone(), |language| language.to_lowercase().into()),
         };
-        self.inner_reach = if is_cue { 0 } else { self.inner_reach.max(self.reach(node, begin, written_end)) };
+        if is_cue {
+            self.inner = Inner::default();
+        } else {
+            self.inner.reach = self.inner.reach.max(self.reach(node, begin, written_end));
+        }
         let first_inner = self.cues.len();
         let content_end = with_stack(|| self.content(node, &scope, outer.is_in_sequence));
         if node.name() == "p" {
@@ -161,11 +169,16 @@ impl Reader<'_> {
     /// a `seq`.
     fn content(&mut self, node: Node, scope: &Scope, is_in_sequence: bool) -> Option<Exact> {
         let (mut scope, mut end) = (scope.clone(), scope.base);
+        let parts = node.parts();
+        if node.name() != "div" && parts.iter().any(|part| matches!(part, Part::Text(text) if !text.trim().is_empty()))
+        {
+            self.inner.add_text(scope.opens, scope.closes.filter(|_| scope.is_ended_within));
+        }
         if node.name() == "span" && !node.children().any(is_content) {
             return end.filter(|_| is_in_sequence);
         }
         let (first_cue, holes, mut is_plain) = (self.cues.len(), self.holes.len(), true);
-        for part in node.parts() {
+        for part in parts {
             let cues = self.cues.len();
             let child_end = match part {
                 Part::Text(_) if matches!(node.name(), "p" | "span") => scope.base.filter(|_| scope.is_in_sequence),
@@ -212,7 +225,7 @@ impl Reader<'_> {
                 }
             }
         };
-        self.inner_reach = self.inner_reach.max(self.reach(node, Some(begin), end));
+        self.inner.reach = self.inner.reach.max(self.reach(node, Some(begin), end));
         end.or(scope.is_in_sequence.then_some(begin))
             .map(|end| end.clamp(begin, begin.max(self.clock.exact(Time::SATURATED))))
     }
@@ -265,7 +278,7 @@ impl Reader<'_> {
         let mut room = Room::ANY;
         room.earliest.begin = clock.time(outer.opens);
         room.latest.end = outer.closes.map_or(Time::SATURATED, |closes| clock.time(closes));
-        room.least_length = (clock.time(self.inner_reach) - times.begin).min(times.length()).max(Time::ZERO);
+        room.least_length = (clock.time(self.inner.reach) - times.begin).min(times.length()).max(Time::ZERO);
         let held = match timing.attributes.end_from(base) {
             _ if timing.has_wall_clock => Some("they are written as `wallclock()`"),
             None => Some("it has no `end` or `dur` of its own"),
@@ -280,6 +293,8 @@ impl Reader<'_> {
             language,
             room,
             lattice: Lattice::Millis,
+            shown_for: self.inner.shown_for().map(|length| clock.time(length)),
+            waived: Vec::new(),
             held,
         });
         self.holders.push(Holder { attributes: timing.attributes, base, follows: false });

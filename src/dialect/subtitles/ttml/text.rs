@@ -16,6 +16,13 @@ pub(super) fn is_timed(node: Node) -> bool {
     node.attributes().any(|attribute| matches!(attribute.qualified_name(), "begin" | "end" | "dur"))
 }
 
+/// Ruby only says how to pronounce the text that it stands on.
+fn is_ruby(node: Node) -> bool {
+    node.attributes().any(|attribute| {
+        attribute.name() == "ruby" && matches!(&*attribute.value(), "text" | "textContainer" | "delimiter")
+    })
+}
+
 /// Adds an element's text, with `\n` for each line break.
 pub(super) fn gather(node: Node, text: &mut String) {
     for part in node.parts() {
@@ -23,7 +30,7 @@ pub(super) fn gather(node: Node, text: &mut String) {
             Part::Text(words) if node.name() != "div" => {
                 text.extend(words.chars().map(|character| if character == '\n' { ' ' } else { character }))
             }
-            Part::Element(child) if is_content(child) && child.name() != "audio" => {
+            Part::Element(child) if is_content(child) && child.name() != "audio" && !is_ruby(child) => {
                 with_stack(|| gather(child, text));
                 text.extend(matches!(child.name(), "br" | "p").then_some('\n'));
             }
