@@ -57,6 +57,7 @@ codes! {
     ClipEmpty "clip-empty" Error,
     MissingMedia "missing-media" Error,
     WrongFormat "wrong-format" Error,
+    InvalidKeyframes "invalid-keyframes" Error,
     LooseXml "loose-xml" Warning,
     UnknownReference "unknown-reference" Warning,
     UnknownAttribute "unknown-attribute" Warning,

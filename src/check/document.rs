@@ -20,9 +20,8 @@ struct Evidence<'a> {
 
 pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
     let Played { document, scenario, playback } = played;
-    // Where nothing follows from anything else, only the dialect's own rules have something to say.
-    if document.states_times() {
-        return Vec::new();
+    if !document.nature.is_playlist {
+        return unfollowed(playback).collect();
     }
     let mut evidence = Evidence::new(document);
     evidence.add(playback);
@@ -43,6 +42,13 @@ pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
     findings
 }
 
+fn unfollowed(playback: &Playback) -> impl Iterator<Item = Finding> {
+    playback.faults.iter().filter_map(|fault| match *fault {
+        Fault::Unfollowed(span, reason) => Some(Finding::new(Code::NotAnalysed, span, reason)),
+        Fault::ZeroTimeLoop(_) => None,
+    })
+}
+
 impl<'a> Evidence<'a> {
     fn new(document: &'a Document) -> Self {
         let mut findings = Vec::new();
@@ -53,11 +59,7 @@ impl<'a> Evidence<'a> {
 
     fn add(&mut self, playback: &Playback) {
         rules::check_playback(&Context { document: self.document, playback }, &mut self.findings, &mut self.unstarted);
-        for fault in &playback.faults {
-            if let Fault::Unfollowed(span, reason) = *fault {
-                self.findings.push(Finding::new(Code::NotAnalysed, span, reason));
-            }
-        }
+        self.findings.extend(unfollowed(playback));
         for (has_played, presence) in self.has_played.iter_mut().zip(&playback.presences) {
             *has_played |= !presence.intervals.is_empty();
         }

@@ -9,5 +9,5 @@ mod tidy;
 
 pub(crate) use self::document::check;
 pub(crate) use self::rule::{Damage, Doubt, Rule};
-pub(crate) use self::rules::{Gap, RULES, gaps};
+pub(crate) use self::rules::{Gap, RULES, closed_cycle, gaps};
 pub(crate) use self::tidy::tidy;

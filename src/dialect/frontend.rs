@@ -8,7 +8,7 @@ use super::retiming::{Retiming, RetimingGraph};
 use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Edit, Finding, Settings, Source, Span, quoted};
 use crate::check::Rule;
-use crate::model::{Document, Move, Rewrite, Scenario};
+use crate::model::{Document, ElementId, Move, Rewrite, Scenario};
 use crate::parse::xml::{Attribute, Node, Tree};
 use crate::parse::{Carriers, Loaded, Loader};
 use crate::play::Played;
@@ -29,6 +29,8 @@ pub enum Dialect {
     WebVtt,
     /// SubRip subtitles.
     Srt,
+    /// Animation in SVG.
+    Svg,
 }
 
 /// How a dialect finds and reads its inputs.
@@ -87,6 +89,16 @@ pub(crate) enum Claim {
     Collection,
 }
 
+/// What an element does, in words that no tool would change.
+#[derive(Clone, Default)]
+pub(crate) struct Likeness {
+    pub subject: String,
+    /// More of it, which a tool may well spell otherwise.
+    pub detail: String,
+    /// It keeps time, but is broken so that nothing is seen.
+    pub is_void: bool,
+}
+
 /// One input, read into the model.
 pub(crate) struct Input {
     /// One document, or a collection's in their order. None if nothing could be read.
@@ -121,17 +133,23 @@ pub(crate) trait Notation: Send + Sync {
         None
     }
 
-    /// For a document that states its times: those that the dialect's rules ask for.
-    fn retime(&self, _document: &Document, _settings: &Settings) -> Option<Result<Retiming, tension::Error>> {
+    /// For a document that is no playlist: the times that the dialect's rules ask for.
+    fn retime(&self, _played: &Played, _settings: &Settings) -> Option<Result<Retiming, tension::Error>> {
         None
     }
 
+    /// What is to be said of the `result` of retiming, at places in the document as it was `played`.
+    fn review(&self, _played: &Played, _result: &Played) -> Vec<Finding> {
+        Vec::new()
+    }
+
     /// The graph that [`retime`](Self::retime) solves.
-    fn retiming_graph(
-        &self,
-        _document: &Document,
-        _settings: &Settings,
-    ) -> Option<Result<RetimingGraph, tension::Error>> {
+    fn retiming_graph(&self, _played: &Played, _settings: &Settings) -> Option<Result<RetimingGraph, tension::Error>> {
+        None
+    }
+
+    /// What an element does, for finding it in another version of the document, where its `src` or its title does not say.
+    fn likeness(&self, _id: ElementId) -> Option<Likeness> {
         None
     }
 

@@ -10,10 +10,11 @@ mod retiming;
 mod rewrite;
 mod smil;
 mod subtitles;
+mod svg;
 mod table;
 
 pub use self::frontend::Dialect;
-pub(crate) use self::frontend::{Claim, Input, Notation};
+pub(crate) use self::frontend::{Claim, Input, Likeness, Notation};
 pub use self::retiming::{Readability, UnreadableCue};
 pub(crate) use self::retiming::{Retiming, RetimingGraph};
 pub(crate) use self::table::{claim, frontend_of, named_by, open, read, rule};

@@ -1,14 +1,17 @@
-//! The fit of a document that states its times. Its dialect's rules say what is wanted, in place of annotations.
+//! The fit of a document that is no playlist. Its dialect's rules say what is wanted, in place of annotations.
 
-use crate::base::Time;
+use crate::base::{Finding, Time};
 use crate::model::{ElementId, Rewrite, Stated};
 use crate::tension::Problem;
 
+#[derive(Default)]
 pub(crate) struct Retiming {
     pub rewrites: Vec<Rewrite>,
-    /// How the rewritten document has to play.
+    /// The first interval that each of these elements has to have in the rewritten document.
     pub times: Vec<(ElementId, Stated)>,
-    pub readability: Readability,
+    pub notes: Vec<Finding>,
+    pub cost: f64,
+    pub readability: Option<Readability>,
 }
 
 /// What retiming did for the readers of subtitles. Cues that have the same times count as one.
@@ -41,10 +44,10 @@ pub struct UnreadableCue {
     pub cut: Option<usize>,
 }
 
-/// A graph whose dates are how far each time moves.
 pub(crate) struct RetimingGraph {
     pub problem: Problem,
-    pub unit: Time,
+    /// Lines that say what its numbers mean.
+    pub legend: String,
     /// A name for each node, and a label for each arc.
     pub nodes: Vec<String>,
     pub arcs: Vec<String>,

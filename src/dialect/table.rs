@@ -8,6 +8,7 @@ use super::frontend::{Claim, Dialect, Frontend, Input, unexpected};
 use super::ncl::Ncl;
 use super::smil::Smil;
 use super::subtitles::Subtitles;
+use super::svg::Svg;
 use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Source};
 use crate::check;
@@ -16,7 +17,7 @@ use crate::parse::xml::Tree;
 use crate::parse::{Carriers, Loader};
 
 /// The first that recognises an input reads it. A book's overlays are SMIL too, so books come first.
-static FRONTENDS: [&dyn Frontend; 4] = [&Book, &Smil, &Ncl, &Subtitles];
+static FRONTENDS: [&dyn Frontend; 5] = [&Book, &Smil, &Ncl, &Subtitles, &Svg];
 
 /// What a file in a searched folder is, if it is an input at all.
 pub(crate) fn claim(path: &Path, host: &Arc<dyn Host>) -> Option<Claim> {
@@ -47,7 +48,7 @@ pub(crate) fn read(source: Arc<Source>, loader: &Loader, carriers: Carriers) -> 
     let mut findings = Vec::new();
     let tree = Tree::parse(source, &mut findings);
     let Some(frontend) = frontend_of(&tree) else {
-        return Ok(Input::unread(unexpected(&tree, "`smil`, `ncl` or `tt`", findings)));
+        return Ok(Input::unread(unexpected(&tree, "`smil`, `ncl`, `tt` or `svg`", findings)));
     };
 
     frontend.read(tree, findings, loader, carriers)

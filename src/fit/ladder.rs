@@ -117,7 +117,7 @@ impl<'a> Fitter<'a> {
 }
 
 pub(crate) fn is_needed(document: &Document) -> bool {
-    !document.states_times()
+    document.nature.is_playlist
         && (graph::asks_for_fit(document) || graph::declares_elasticity(document) || graph::declares_ripple(document))
 }
 

@@ -37,7 +37,7 @@ fn describe(document: &Document, change: &Move) -> String {
 fn title(document: &Document, mend: &Mend) -> String {
     match (&mend.moves[..], &mend.changes[..]) {
         ([], [only]) => format!("change `{}` to `{}`", only.attribute, only.to),
-        ([], changes) if document.states_times() => format!("change {} times", changes.len()),
+        ([], changes) if !document.nature.is_playlist => format!("change {} values", changes.len()),
         ([], changes) => format!("move {} clip boundaries", changes.len()),
         ([only], _) => describe(document, only),
         ([first, second], _) => format!("{} and {}", describe(document, first), describe(document, second)),

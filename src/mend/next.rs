@@ -44,7 +44,9 @@ impl Stage {
         match self {
             _ if !analysis.is_well_formed() => None,
             Self::Dialect => by_dialect(loader, analysis, findings),
-            Self::Timing | Self::Duration if analysis.documents.iter().any(|played| played.document.states_times()) => {
+            Self::Timing | Self::Duration
+                if analysis.documents.iter().any(|played| !played.document.nature.is_playlist) =>
+            {
                 None
             }
             Self::Duration => mend_duration(loader, analysis),
@@ -71,7 +73,7 @@ pub(crate) fn alternatives(loader: &Loader, analysis: &Analysis, finding: &Findi
     }
     let (mut mends, mut locked) = (Vec::new(), FxHashSet::default());
     let Some(played) =
-        analysis.documents.first().filter(|played| analysis.is_well_formed() && !played.document.states_times())
+        analysis.documents.first().filter(|played| analysis.is_well_formed() && played.document.nature.is_playlist)
     else {
         return mends;
     };

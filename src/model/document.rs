@@ -17,6 +17,11 @@ use crate::base::{Code, FileId, Source, Span, Time, quoted};
 #[derive(Clone, Copy)]
 pub(crate) struct Nature {
     pub structure: Structure,
+    /// It plays media one after another, so the shared rules and ways of fitting suit it. Otherwise its dialect has its own.
+    pub is_playlist: bool,
+    /// An end is known to come early before the restart that brings it. Otherwise a negative offset counts from the end that
+    /// was planned, as in browsers.
+    pub foresees_restarts: bool,
     /// Audio and video may outlast their content, or change speed. Otherwise they can only be trimmed.
     pub stretches_recordings: bool,
     /// Its text is in view all along, and a text element only says which part is meant.

@@ -219,6 +219,10 @@ impl Timing {
         matches!(base, Base::Element { is_event: true, .. }) && self.begin.iter().any(|begin| begin.value.base == base)
     }
 
+    pub fn waits_for_script(&self) -> bool {
+        self.begin.iter().any(|begin| begin.value.base == Base::Indefinite)
+    }
+
     /// Whether `begin` names an id that does not exist.
     pub fn waits_for_missing(&self) -> bool {
         self.begin.iter().any(|begin| begin.value.base == Base::Missing)

@@ -6,7 +6,7 @@ pub(super) const CONFLICTING_END: Rule = Rule {
     code: Code::ConflictingEnd,
     is_quiet_under: &[],
     what: "Two written values of one element disagree about when it ends. The earlier of `dur` and `end` wins, and \
-           `max`\ncuts `dur`. If `min` is over `max`, players ignore both.",
+           `max`\ncuts `dur`. If `min` is over `max`, players ignore both. A cue or an SVG animation gets it for an end that\ncomes before its begin, or never comes.",
     example: r#"<img src="a.png" begin="2s" dur="10s" end="8s"/>"#,
     mend: "Remove one of the values, or make them agree. `fix` makes `dur` agree with `end` or `max`.",
 };

@@ -21,6 +21,7 @@ mod zero_duration;
 
 pub(crate) use self::gap::{Gap, gaps};
 pub(super) use self::link_order::check as check_link_order;
+pub(crate) use self::timing_cycle::closed as closed_cycle;
 pub(super) use self::unstarted::Subject;
 use crate::base::Finding;
 use crate::check::context::Context;

@@ -18,7 +18,7 @@ pub(super) const TIMING_CYCLE: Rule = Rule {
 };
 
 /// Elements that only start each other.
-pub(super) fn closed(document: &Document, members: &[ElementId], waits: impl Iterator<Item = Span>) -> Finding {
+pub(crate) fn closed(document: &Document, members: &[ElementId], waits: impl Iterator<Item = Span>) -> Finding {
     let message = match members {
         [only] => format!("{} waits for itself, and nothing starts it", document.name(*only)),
         [first, second] => format!(

@@ -7,7 +7,7 @@ pub(super) const ZERO_DURATION: Rule = Rule {
     code: Code::ZeroDuration,
     is_quiet_under: &[Doubt::UnreadTime],
     what: "An image or a text takes no time and is never seen. With no `dur` it lasts 0s, and it stays in view only \
-           while its\n`par` goes on.",
+           while its\n`par` goes on. An SVG animation with no `dur`, or one of zero, never gets past its first value.",
     example: r#"<seq>
   <img src="a.png"/>
   <img src="b.png" dur="4s"/>

@@ -15,7 +15,13 @@ use crate::parse::xml::{Attribute, Node};
 use crate::parse::{annotate, syntax};
 
 /// Ginga ends a medium with its content, so audio and video can only be trimmed.
-const NATURE: Nature = Nature { structure: Structure::Links, stretches_recordings: false, text_stays_in_view: false };
+const NATURE: Nature = Nature {
+    structure: Structure::Links,
+    is_playlist: true,
+    foresees_restarts: true,
+    stretches_recordings: false,
+    text_stays_in_view: false,
+};
 
 /// Reads a document whose root is `ncl`.
 pub(super) fn read<'a>(library: &'a Library, root: Node<'a>, findings: &'a mut Vec<Finding>) -> (Document, Markup) {

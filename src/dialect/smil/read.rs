@@ -16,7 +16,13 @@ use crate::parse::annotate;
 use crate::parse::syntax::{self, keyword};
 use crate::parse::xml::Node;
 
-const NATURE: Nature = Nature { structure: Structure::Tree, stretches_recordings: true, text_stays_in_view: false };
+const NATURE: Nature = Nature {
+    structure: Structure::Tree,
+    is_playlist: true,
+    foresees_restarts: true,
+    stretches_recordings: true,
+    text_stays_in_view: false,
+};
 
 /// Reads a document whose root is `smil`.
 pub(in crate::dialect) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding>) -> Document {

@@ -8,8 +8,13 @@ use crate::base::{Code, Ratio, Time};
 use crate::dialect::frontend::Dialect;
 use crate::model::{Document, ElementId, Nature, Rewrite, Structure};
 
-pub(super) const NATURE: Nature =
-    Nature { structure: Structure::Stated, stretches_recordings: false, text_stays_in_view: false };
+pub(super) const NATURE: Nature = Nature {
+    structure: Structure::Stated,
+    is_playlist: false,
+    foresees_restarts: true,
+    stretches_recordings: false,
+    text_stays_in_view: false,
+};
 
 /// A begin and an end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

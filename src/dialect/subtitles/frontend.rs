@@ -163,13 +163,17 @@ impl Notation for Subtitling {
         (self.sheet.dialect != Dialect::Ttml).then(|| text::name_of(source, span))
     }
 
-    fn retime(&self, document: &Document, settings: &Settings) -> Option<Result<Retiming, tension::Error>> {
+    fn retime(
+        &self,
+        Played { document, .. }: &Played,
+        settings: &Settings,
+    ) -> Option<Result<Retiming, tension::Error>> {
         Some(retime::retime(&self.captions(), document, settings))
     }
 
     fn retiming_graph(
         &self,
-        document: &Document,
+        Played { document, .. }: &Played,
         settings: &Settings,
     ) -> Option<Result<RetimingGraph, tension::Error>> {
         Some(retime::graph(&self.captions(), document, settings))

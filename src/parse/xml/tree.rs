@@ -231,6 +231,11 @@ impl<'a> Attribute<'a> {
         if self.data.is_escaped { self.tree.entities.expand(text).trim_ascii().to_owned().into() } else { text.into() }
     }
 
+    /// The text of the value as it is written, with the space around it.
+    pub fn raw(self) -> &'a str {
+        self.tree.text(self.data.value)
+    }
+
     /// The text of the value, without the space around it.
     pub fn span(self) -> Span {
         self.tree.source.span_of(self.tree.text(self.data.value).trim_ascii())

@@ -33,6 +33,8 @@ pub(super) struct Local {
     pub notice: Notice,
     /// Of its end, if no other would have come.
     pub end_notice: Notice,
+    /// The end that it would have had, if a restart has cut it.
+    pub planned_end: Option<Moment>,
     /// The time that `min` adds after the content is over.
     pub padding: Time,
     pub begun_by: Option<u16>,
@@ -128,6 +130,7 @@ impl Ends<'_> {
             end,
             notice: begin.notice,
             end_notice,
+            planned_end: None,
             padding,
             begun_by: (begin.source != Source::Hyperlink).then_some(begin.trigger),
             ending,
@@ -219,7 +222,7 @@ impl Local {
 
     pub fn interrupt(&mut self, at: Moment) {
         let lost = self.end.and_then(|end| end.past(at)).unwrap_or_default();
-        self.end_notice = None;
+        (self.end_notice, self.planned_end) = (None, self.end);
         (self.end, self.ending, self.padding) = (Some(at), Ending::Interrupted, (self.padding - lost).max(Time::ZERO));
     }
 }

@@ -182,6 +182,7 @@ impl<'a> Evaluator<'a> {
                 end,
                 notice: None,
                 end_notice: None,
+                planned_end: None,
                 padding: Time::ZERO,
                 begun_by: None,
                 ending,

@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
                 (Base::External(index), _) => self.external(index, base.ok()),
                 (Base::Implicit, Ok(base)) => Instances::of(base),
                 (Base::Element { id: source, edge, is_event }, Ok(_)) => {
-                    let mut heard = self.occurrences(source, edge, is_event, id, entry.span);
+                    let mut heard = self.occurrences(source, edge, is_event, id, *entry);
                     self.drop_unheard(id, is_event, &mut heard);
                     heard
                 }

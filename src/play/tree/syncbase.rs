@@ -7,8 +7,8 @@ use super::active::Local;
 use super::evaluate::{Evaluator, LOOP_TURNS};
 use super::instance::{Instance, Instances, Notice, Source, carried, shorter};
 use super::moment::Moment;
-use crate::base::{Span, Time, limits};
-use crate::model::{Base, Duration, Edge, ElementId, EndSync, Kind};
+use crate::base::{Time, limits};
+use crate::model::{Base, Duration, Edge, ElementId, EndSync, Kind, Trigger, Written};
 use crate::play::{Anchor, Fault};
 
 /// What is listened for.
@@ -17,6 +17,8 @@ struct Signal {
     source: ElementId,
     edge: Edge,
     is_event: bool,
+    /// How long before it the listener acts.
+    lead: Time,
 }
 
 /// An edge of an interval, with the time from which that interval is there.
@@ -44,6 +46,16 @@ impl Occurrence {
         let rest =
             at.zip(local.end).filter(|(at, end)| at.anchor == end.anchor).map(|(at, end)| end.offset - at.offset);
         Self { begin: local.begin, at, rest, notice, is_optional: local.is_optional }
+    }
+
+    /// For a listener that acts `lead` before the end, and only learns of a restart when that comes.
+    fn ahead_of_end(local: &Local, lead: Time) -> Self {
+        let end = Self::of(local, Edge::End);
+        match local.planned_end.zip(local.end) {
+            Some((planned, cut)) if cut.reaches(planned.plus(-lead)) => Self { at: Some(planned), ..end },
+            Some(_) => Self { notice: Some(Time::ZERO), ..end },
+            None => end,
+        }
     }
 
     /// In the time of the parent of a container whose turn begins at `origin`.
@@ -104,9 +116,9 @@ impl Evaluator<'_> {
         edge: Edge,
         is_event: bool,
         listener: ElementId,
-        span: Span,
+        Written { value: Trigger { offset, .. }, span }: Written<Trigger>,
     ) -> Instances {
-        self.carry(Signal { source, edge, is_event }, listener).unwrap_or_else(|| {
+        self.carry(Signal { source, edge, is_event, lead: -offset }, listener).unwrap_or_else(|| {
             self.faults.push(Fault::Unfollowed(
                 span,
                 "this time crosses a container that repeats, pauses or changes speed, so it is taken as unknown",
@@ -116,7 +128,11 @@ impl Evaluator<'_> {
         })
     }
 
-    fn carry(&mut self, signal @ Signal { source, edge, is_event }: Signal, listener: ElementId) -> Option<Instances> {
+    fn carry(
+        &mut self,
+        signal @ Signal { source, edge, is_event, .. }: Signal,
+        listener: ElementId,
+    ) -> Option<Instances> {
         let document = self.document;
         let home = document[listener].parent;
         let is_own_parent =
@@ -199,9 +215,15 @@ impl Evaluator<'_> {
 
     fn own_edges(&mut self, signal @ Signal { source, edge, .. }: Signal) -> Option<Heard> {
         let Edge::Repeat(wanted) = edge else {
+            let is_ahead = edge == Edge::End
+                && !signal.is_event
+                && signal.lead > Time::ZERO
+                && !self.document.nature.foresees_restarts;
+            let occurrence = |local: &Local| {
+                if is_ahead { Occurrence::ahead_of_end(local, signal.lead) } else { Occurrence::of(local, edge) }
+            };
             let outcome = self.outcome(source);
-            let edges =
-                outcome.locals.iter().filter_map(|local| signal.as_heard(Occurrence::of(local, edge), local.start()));
+            let edges = outcome.locals.iter().filter_map(|local| signal.as_heard(occurrence(local), local.start()));
             return Some((edges.collect(), outcome.continues));
         };
         let turns = wanted.map_or(1..i64::MAX, |turn| turn.max(1).into()..i64::from(turn) + 1);

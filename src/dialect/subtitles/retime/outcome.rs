@@ -21,10 +21,13 @@ pub(in crate::dialect::subtitles) fn retime(
     for (&index, &Times { begin, end }) in &moves {
         times[index] = Some((sheet.cues[index].element, Stated { begin, end: Some(end) }));
     }
+    let readability = readability(captions, document, &chosen);
     Ok(Retiming {
         rewrites: sheet.writer.write(document, &sheet.cues, &moves),
         times: times.into_iter().flatten().collect(),
-        readability: readability(captions, document, &chosen),
+        notes: Vec::new(),
+        cost: readability.unreadable.len() as f64,
+        readability: Some(readability),
     })
 }
 
@@ -71,7 +74,10 @@ pub(in crate::dialect::subtitles) fn graph(
     Ok(RetimingGraph {
         nodes: std::iter::once("start".into()).chain(names).collect(),
         arcs: chain.problem.arcs().iter().map(label).collect(),
-        unit: chain.unit,
+        legend: format!(
+            "dates are how far each time moves, in units of {}\nthe format has no ranks, so shortfall is only weighted",
+            chain.unit
+        ),
         problem: chain.problem,
     })
 }

@@ -43,10 +43,23 @@ impl Cast<'_> {
         let is_cut_too = |&wire: &usize| self.wires.all[wire].scope.is_some_and(|scope| !self[scope].clock.is_running);
         let (within, outside): (Vec<_>, Vec<_>) =
             self.awaiting(source, Edge::End, false).into_iter().partition(is_cut_too);
-        self.carry(&outside, happening);
+        let planned = own.filter(|&own| own > happening.at && !self.document.nature.foresees_restarts);
+        match planned {
+            Some(planned) => outside.into_iter().for_each(|wire| self.carry_restart(wire, happening, planned)),
+            None => _ = self.carry(&outside, happening),
+        }
         if let Some(at) = own {
             self.carry(&within, Happening { at, ..happening });
         }
+    }
+
+    /// A listener with a negative offset may have acted on the `planned` end already. Any other learns of the `cut` as it comes.
+    fn carry_restart(&mut self, wire: usize, cut: Happening, planned: Time) {
+        let has_acted = planned + self.wires.all[wire].trigger.offset <= cut.at;
+        self.carry(
+            &[wire],
+            if has_acted { Happening { at: planned, ..cut } } else { Happening { known: cut.at, ..cut } },
+        );
     }
 
     fn awaiting(&self, source: ElementId, edge: Edge, is_event: bool) -> SmallVec<[usize; 4]> {

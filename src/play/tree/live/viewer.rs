@@ -31,6 +31,9 @@ fn is_meant(document: &Document, external: &External, name: &str, (source, event
     on_element
         || key == Some(name)
         || *external.name == *name
+        || (external.source.is_none()
+            && (external.name.strip_suffix(".click") == Some(name)
+                || (awaited == name && external.name.contains("]."))))
         || (key.is_some() && name.replacen('K', "k", 1) == *external.name)
 }
 

@@ -1,0 +1,110 @@
+//! The ids of a drawing, and the mends of references to them.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::{Code, Edit, Finding, Span, quoted};
+use crate::parse::syntax;
+use crate::parse::xml::{Node, Tree, escape};
+
+/// Looking for a near miss among the ids takes linear time, so only this many unknown ones get that.
+const SUGGESTIONS: usize = 2000;
+
+const NAMESPACE: &str = "http://www.w3.org/2000/svg";
+
+pub(super) fn is_svg(node: Node) -> bool {
+    node.namespace() == NAMESPACE || node.tree.root().is_some_and(|root| root.namespace() == node.namespace())
+}
+
+pub(super) fn is_animation(node: Node) -> bool {
+    matches!(node.name(), "animate" | "set" | "animateTransform" | "animateMotion") && is_svg(node)
+}
+
+struct Holders<'a> {
+    first: Node<'a>,
+    second: Option<Span>,
+    /// Where `begin` and `end` name it.
+    references: Vec<Span>,
+}
+
+pub(super) struct Ids<'a> {
+    tree: &'a Tree,
+    holders: FxHashMap<Cow<'a, str>, Holders<'a>>,
+    suggestions: usize,
+}
+
+impl<'a> Ids<'a> {
+    pub fn new(tree: &'a Tree) -> Self {
+        let mut holders = FxHashMap::<_, Holders>::default();
+        for (node, id) in tree.nodes().filter_map(|node| Some((node, node.value("id")?))) {
+            let holders = holders.entry(id).or_insert(Holders { first: node, second: None, references: Vec::new() });
+            holders.second = holders.second.or((holders.first.tag() != node.tag()).then_some(node.tag()));
+        }
+        Self { tree, holders, suggestions: 0 }
+    }
+
+    /// The first element with this id, which is the one that browsers take.
+    pub fn get(&self, id: &str) -> Option<Node<'a>> {
+        self.holders.get(id).map(|holders| holders.first)
+    }
+
+    /// The element that a time names. The id is written at `place`, within the `entry`.
+    pub fn resolve(&mut self, id: &str, place: Span, entry: Span, findings: &mut Vec<Finding>) -> Option<Node<'a>> {
+        let Some(holders) = self.holders.get_mut(id) else {
+            findings.push(self.unknown(id, place, entry));
+            return None;
+        };
+        holders.references.push(place);
+        let duplicate = |second| {
+            let finding = Finding::duplicate_id(id, entry, holders.first.tag(), second);
+            finding.help("give each its own id; pointing this at the other one changes the animation")
+        };
+        findings.extend(holders.second.map(duplicate));
+        Some(holders.first)
+    }
+
+    fn unknown(&mut self, id: &str, place: Span, entry: Span) -> Finding {
+        let finding = Finding::new(Code::UnknownReference, entry, format!("no element has the id {}", quoted(id)));
+        self.suggestions += 1;
+        let known = || self.holders.keys().map(|known| &**known).take_while(|_| self.suggestions <= SUGGESTIONS);
+        let has_gained_prefix =
+            |known: &&str| known.strip_suffix(id).is_some_and(|prefix| prefix.ends_with(['_', '-', ':', '.']));
+        match known().filter(has_gained_prefix).take(2).collect::<Vec<_>>()[..] {
+            [renamed] if !id.is_empty() && self.holders[renamed].second.is_none() => finding
+                .help(format!("it has been renamed to {}, and this has not", quoted(renamed)))
+                .fix(Edit::new(place, escape(&renamed.replace('.', "\\.")))),
+            _ => finding.help(
+                syntax::nearest(id, known())
+                    .map_or("browsers wait for it for ever".into(), |near| format!("did you mean {}?", quoted(near))),
+            ),
+        }
+    }
+
+    /// The edits that give an id a name which every browser reads, if nothing but times could refer to it.
+    pub fn renaming(&self, id: &str) -> Option<Vec<Edit>> {
+        let (holders, text) =
+            (self.holders.get(id).filter(|holders| holders.second.is_none())?, &self.tree.source.text);
+        let safe: String = id.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
+        let safe = if safe.starts_with(char::is_numeric) { format!("_{safe}") } else { safe };
+        let places: Vec<_> =
+            holders.references.iter().copied().chain([holders.first.attribute("id")?.span()]).collect();
+        let is_in_name = |letter: char| letter.is_alphanumeric() || "-_".contains(letter);
+        let is_other_use = |(at, _): (usize, &str)| {
+            let stands_alone = !text[..at].ends_with(is_in_name) && !text[at + id.len()..].starts_with(is_in_name);
+            stands_alone && !places.iter().any(|place| place.range().contains(&at))
+        };
+        // A script or a selector on attributes can reach an id without spelling it out.
+        let is_reachable = text.contains("[id") || self.tree.nodes().any(has_script);
+        let is_taken = self
+            .holders
+            .keys()
+            .any(|other| other != id && other.replace(|letter: char| !letter.is_alphanumeric(), "_") == safe);
+        (!is_reachable && !is_taken && !text.match_indices(id).any(is_other_use))
+            .then(|| places.into_iter().map(|place| Edit::new(place, &*safe)).collect())
+    }
+}
+
+pub(super) fn has_script(node: Node) -> bool {
+    node.name() == "script" || node.attributes().any(|attribute| attribute.qualified_name().starts_with("on"))
+}
