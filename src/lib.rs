@@ -1,4 +1,4 @@
-//! A timing compiler for SMIL, NCL and subtitles.
+//! A timing compiler for SMIL, NCL, subtitles and SVG.
 //!
 //! A document goes through four steps, and a [`Compiler`] has a method that stops after each:
 //!
@@ -77,6 +77,6 @@ pub use self::compiler::{Built, Compiler, Error, Fixed, GraphFormat, Replacement
 pub use self::dialect::{Dialect, Readability, UnreadableCue};
 pub use self::parse::syntax::InvalidValue;
 pub use self::report::{
-    Change, Diagnostic, Extent, Format, Interval, Label, Location, Report, Status, Summary, Timeline, TimelineFormat,
-    Track,
+    Change, Comparison, Diagnostic, Difference, Extent, Format, Interval, Label, Location, Report, Status, Summary,
+    Timeline, TimelineFormat, Track,
 };

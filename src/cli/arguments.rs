@@ -14,7 +14,7 @@ use crate::report::Report;
 use crate::tension::{Cost, Method};
 use crate::{Code, ConfigFile, Format, GraphFormat, House, Player, Settings, SubtitleRules, Time, TimelineFormat};
 
-/// A timing compiler for SMIL, NCL and subtitles: checks timelines, and fits elastic durations at least cost
+/// A timing compiler for SMIL, NCL, subtitles and SVG: checks timelines, and fits elastic durations at least cost
 #[derive(Parser)]
 #[command(
     name = "elastime",
@@ -36,6 +36,8 @@ pub(super) enum Command {
     Fix(Fix),
     /// Show when everything plays
     Timeline(Timeline),
+    /// Compare how two documents play: what was added, lost or moved
+    Diff(Diff),
     /// Export the temporal graph
     Graph(Graph),
     /// Run the optimiser alone on a .tension file
@@ -59,7 +61,7 @@ pub(super) struct Build {
     /// Documents or folders; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub paths: Vec<PathBuf>,
-    /// In a folder, also take the subtitles that match: '*.srt'
+    /// In a folder, also take the subtitles and SVG that match: '*.srt'
     #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
     pub include: Vec<GlobMatcher>,
     /// Write the document here, not to standard output
@@ -85,7 +87,7 @@ pub(super) struct Check {
     /// Documents, books or folders; - is standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// In a folder, also take the subtitles that match: '*.srt'
+    /// In a folder, also take the subtitles and SVG that match: '*.srt'
     #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
     pub include: Vec<GlobMatcher>,
     #[command(flatten)]
@@ -99,7 +101,7 @@ pub(super) struct Fix {
     /// Documents, books or folders; - is standard input, mended to standard output
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// In a folder, also take the subtitles that match: '*.srt'
+    /// In a folder, also take the subtitles and SVG that match: '*.srt'
     #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
     pub include: Vec<GlobMatcher>,
     /// Print the patch, and write nothing
@@ -152,9 +154,28 @@ pub(super) struct Graph {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum SolveFormat {
+pub(super) enum TextOrJson {
     Text,
     Json,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "Exit status: 0 they play alike; 1 they do not, or one has errors; 2 wrong usage or I/O failure."
+)]
+pub(super) struct Diff {
+    /// The document or book as it was; - is standard input
+    pub old: PathBuf,
+    /// The same as it is now
+    pub new: PathBuf,
+    /// How to write the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: TextOrJson,
+    /// Show every difference of a long list
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub sources: Sources,
 }
 
 #[derive(Args)]
@@ -164,7 +185,7 @@ pub(super) struct Solve {
     pub path: PathBuf,
     /// How to write the result
     #[arg(long, value_enum, default_value = "text")]
-    pub format: SolveFormat,
+    pub format: TextOrJson,
     #[command(flatten)]
     pub solver: Solver,
 }
@@ -242,6 +263,17 @@ pub(super) struct Shared {
     /// Frames a second, on which changed values land: 25, 23.976, 30000/1001
     #[arg(long, value_name = "RATE", value_parser = syntax::frame_rate, conflicts_with = "grid")]
     fps: Option<Ratio>,
+    #[command(flatten)]
+    sources: Sources,
+    #[command(flatten)]
+    subtitles: Subtitles,
+    #[command(flatten)]
+    pub solver: Solver,
+}
+
+/// What a document needs from outside to be played.
+#[derive(Args)]
+pub(super) struct Sources {
     /// The length of a medium: talk.mp3=42.5s
     #[arg(long, value_name = "SRC=TIME", value_parser = media_duration)]
     media_duration: Vec<(String, Time)>,
@@ -254,10 +286,6 @@ pub(super) struct Shared {
     /// Use this file, not the nearest elastime.toml
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    #[command(flatten)]
-    subtitles: Subtitles,
-    #[command(flatten)]
-    pub solver: Solver,
 }
 
 #[derive(Args)]
@@ -343,11 +371,19 @@ impl Solver {
     }
 }
 
-impl Shared {
-    pub fn config(&self) -> ConfigFile {
-        self.config.clone().map_or(ConfigFile::Nearest, ConfigFile::Path)
+impl Sources {
+    pub fn over(&self, settings: Settings) -> Settings {
+        Settings {
+            media_durations: self.media_duration.clone(),
+            variables: self.set.clone(),
+            media_dirs: self.media_dir.clone(),
+            config: self.config.clone().map_or(ConfigFile::Nearest, ConfigFile::Path),
+            ..settings
+        }
     }
+}
 
+impl Shared {
     pub fn settings(&self) -> Settings {
         let Subtitles { max_cps, min_length, max_length, min_gap, drift, linger, house } = self.subtitles;
         Settings {
@@ -359,11 +395,7 @@ impl Shared {
             sync: self.sync.clone(),
             ripple: self.ripple.clone(),
             keep: self.keep.clone(),
-            media_durations: self.media_duration.clone(),
-            variables: self.set.clone(),
-            media_dirs: self.media_dir.clone(),
-            config: self.config(),
-            ..self.solver.settings()
+            ..self.sources.over(self.solver.settings())
         }
     }
 }

@@ -50,11 +50,15 @@ impl Files {
     }
 }
 
-/// Whether there is a picture or a recording at `path`. A timeline may be drawn as SVG.
+/// A timeline may be drawn as SVG, over the one from before.
+fn is_drawing(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "svg")
+}
+
+/// Whether there is a picture or a recording at `path`.
 pub(super) fn is_medium(path: &Path) -> bool {
-    let is_drawing = path.extension().is_some_and(|extension| extension == "svg");
     let kind = Kind::of_medium(None, &path.to_string_lossy());
-    path.is_file() && !is_drawing && matches!(kind, Some(Kind::Image | Kind::Audio | Kind::Video))
+    path.is_file() && !is_drawing(path) && matches!(kind, Some(Kind::Image | Kind::Audio | Kind::Video))
 }
 
 fn is_part_of_book(path: &Path) -> bool {
@@ -79,6 +83,7 @@ pub(super) fn check_side_results(
     for (flag, path) in results {
         let Some(path) = path.as_deref().filter(|path| is_file_name(path)) else { continue };
         let is_document = path.is_file()
+            && !is_drawing(path)
             && (dialect::claim(path, &(Arc::new(Disk) as Arc<dyn Host>)).is_some() || path.ends_with(CONFIG_FILE));
         let loss = match () {
             _ if sources.would_lose(path) => "which this run reads",

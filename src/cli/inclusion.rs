@@ -1,4 +1,4 @@
-//! Which of a folder's subtitles are inputs. They are only taken on request, so that `fix .` touches no file unasked.
+//! Which of a folder's subtitles and drawings are inputs. They are only taken on request, so that `fix .` touches no file unasked.
 
 use std::path::{Path, PathBuf};
 

@@ -35,7 +35,7 @@ fn claim(path: &Path) -> Option<Claim> {
 
 /// The inputs in a stable order, and the folders that could not be listed.
 pub(super) fn find(paths: &[PathBuf], include: &[GlobMatcher], shared: &Shared) -> (Vec<Input>, Vec<Failure>) {
-    let mut inclusion = Inclusion::new(include, shared.config());
+    let mut inclusion = Inclusion::new(include, shared.settings().config);
     let found = search(paths, &mut inclusion);
     inclusion.tell();
     found

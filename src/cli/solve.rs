@@ -2,7 +2,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::arguments::{Solve, SolveFormat};
+use super::arguments::{Solve, TextOrJson};
 use super::outcome::{Failure, Outcome};
 use super::progress::Progress;
 use super::{guard, inputs, output};
@@ -86,7 +86,7 @@ pub(super) fn run(arguments: &Solve) -> Result<Outcome, Failure> {
         },
         Err(error) => return Err(Error::Solver(error).into()),
     };
-    output::print(if arguments.format == SolveFormat::Json { to_json(&answer) } else { answer.text() })?;
+    output::print(if arguments.format == TextOrJson::Json { to_json(&answer) } else { answer.text() })?;
     if let Some(path) = &arguments.solver.report {
         output::save(path, to_json(&answer))?;
     }

@@ -1,12 +1,13 @@
 //! The commands that only show something.
 
+use super::arguments::TextOrJson;
 use super::guard::Files;
 use super::outcome::{Failure, Outcome};
 use super::output::print;
 use super::progress::Progress;
 use super::terminal::{columns, has_colour, tell};
 use super::{arguments, guard, inputs, output};
-use crate::base::Code;
+use crate::base::{Code, Settings};
 use crate::compiler::View;
 use crate::report::{Format, TimelineFormat};
 
@@ -34,6 +35,17 @@ pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failu
     }
     tell(timeline.errors().render(Format::Pretty, has_colour(&std::io::stderr())));
     Ok(Outcome::of(timeline.errors(), false))
+}
+
+pub(super) fn diff(arguments: &arguments::Diff) -> Result<Outcome, Failure> {
+    let [old, new] = [inputs::find_one(&arguments.old)?, inputs::find_one(&arguments.new)?];
+    let compiler = inputs::compiler(&[old.clone(), new.clone()], arguments.sources.over(Settings::default()))?;
+    let comparison = compiler.diff(&old.path, &new.path)?;
+    print(match arguments.format {
+        TextOrJson::Text => comparison.to_text(arguments.all),
+        TextOrJson::Json => comparison.to_json(),
+    })?;
+    Ok(if comparison.plays_alike() { Outcome::Success } else { Outcome::Findings })
 }
 
 pub(super) fn graph(arguments: &arguments::Graph) -> Result<Outcome, Failure> {

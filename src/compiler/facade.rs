@@ -9,13 +9,13 @@ use super::error::Error;
 use super::fixed::Fixed;
 use super::graph::GraphFormat;
 use super::timeline::View;
-use super::{build, graph, timeline};
+use super::{build, compare, graph, timeline};
 use crate::analysis::Analysis;
 use crate::base::host::{Archive, Host, Lengths};
 use crate::base::{Settings, host};
 use crate::mend;
 use crate::parse::{Loader, Setup};
-use crate::report::{Report, Timeline};
+use crate::report::{Comparison, Report, Timeline};
 
 /// Checks, fits and mends documents. It can serve many threads, and probes each media file once.
 pub struct Compiler {
@@ -48,6 +48,12 @@ impl Compiler {
     /// Says when everything in a document or a book plays.
     pub fn timeline(&self, path: impl AsRef<Path>, view: View) -> Result<Timeline, Error> {
         self.with_loader(path.as_ref(), |loader| timeline::timeline(loader, path.as_ref(), view))
+    }
+
+    /// Compares how two documents play. Elements are paired by what they do, so renamed ids make no difference.
+    pub fn diff(&self, old: impl AsRef<Path>, new: impl AsRef<Path>) -> Result<Comparison, Error> {
+        let performance = |path: &Path| self.with_loader(path, |loader| compare::performance(loader, path));
+        Ok(Comparison::new(performance(old.as_ref())?, performance(new.as_ref())?))
     }
 
     /// Exports the temporal graph that `build` would solve.

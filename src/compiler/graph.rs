@@ -8,8 +8,8 @@ use super::{retime, steps};
 use crate::dialect::RetimingGraph;
 use crate::fit::Fitter;
 use crate::parse::{Loaded, Loader};
-use crate::play::Unroll;
-use crate::{fit, play, report};
+use crate::play::Played;
+use crate::{fit, report};
 
 /// The text form of a temporal graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -23,15 +23,13 @@ pub enum GraphFormat {
 
 pub(super) fn graph(loader: &Loader, path: &Path, format: GraphFormat) -> Result<String, Error> {
     let Parsed { loaded: Loaded { document, scenario, .. }, notation } = steps::parse(loader, path)?;
-    if let Some(graph) = notation.retiming_graph(&document, loader.settings) {
+    let played = Played::new(document, scenario);
+    if let Some(graph) = notation.retiming_graph(&played, loader.settings) {
         return of_retiming(&graph.map_err(retime::failure)?, format);
     }
-    let playback = play::play(&document, &scenario, Unroll::FirstCycle);
-    let graph = Fitter { document: &document, scenario: &scenario, playback: &playback, settings: loader.settings }
-        .probe()
-        .graph;
+    let graph = Fitter::of(&played, loader.settings).probe().graph;
     match format {
-        GraphFormat::Dot => Ok(report::dot(&document, &graph)),
+        GraphFormat::Dot => Ok(report::dot(&played.document, &graph)),
         GraphFormat::Tension => {
             let (text, unit) = fit::export(&graph, loader.settings).map_err(Error::Solver)?;
             Ok(format!("c durations are in units of {unit}\n{text}"))
@@ -42,10 +40,8 @@ pub(super) fn graph(loader: &Loader, path: &Path, format: GraphFormat) -> Result
 fn of_retiming(graph: &RetimingGraph, format: GraphFormat) -> Result<String, Error> {
     match format {
         GraphFormat::Dot => Ok(report::retiming_dot(graph)),
-        GraphFormat::Tension => Ok(format!(
-            "c dates are how far each time moves, in units of {}\nc the format has no ranks, so shortfall is only weighted\n{}",
-            graph.unit,
-            graph.problem.to_text().map_err(Error::Solver)?
-        )),
+        GraphFormat::Tension => {
+            Ok(format!("c {}\n{}", graph.legend.replace('\n', "\nc "), graph.problem.to_text().map_err(Error::Solver)?))
+        }
     }
 }

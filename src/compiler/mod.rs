@@ -1,6 +1,7 @@
 //! The commands, as a library: each reads through a host, strings the `steps` together, and gives back data.
 
 mod build;
+mod compare;
 mod error;
 mod explicit;
 mod facade;

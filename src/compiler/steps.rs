@@ -49,7 +49,7 @@ enum Setback {
 
 /// Whether fitting may move anything in a document.
 pub(crate) fn may_move(document: &Document) -> bool {
-    document.states_times() || fit::is_needed(document)
+    document.states_times() || document.goals().next().is_some() || fit::is_needed(document)
 }
 
 /// Step 1: reads the one document that `build` and `graph` take.
@@ -83,8 +83,8 @@ pub(super) fn parse_source(loader: &Loader, path: &Path, source: Arc<Source>) ->
 /// Steps 2 to 4. If a schedule does not play as it was fitted, the next way to fit is tried. If the named
 /// player would play it otherwise, the values that it trips over are held.
 pub(crate) fn fit_and_rewrite(loader: &Loader, mut parsed: Parsed, advise: Advise) -> Result<Fitted, Error> {
-    if let Some(retiming) = parsed.notation.retime(&parsed.loaded.document, loader.settings) {
-        return retime::carry_out(loader, parsed.loaded.document, retiming)
+    if !parsed.loaded.document.nature.is_playlist {
+        return retime::carry_out(loader, parsed.loaded, &*parsed.notation)
             .map(|(analysis, summary)| Fitted { analysis, summary });
     }
     let source = parsed.loaded.document.source.clone();

@@ -52,7 +52,7 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
             playback: &result.as_ref().unwrap_or(written).playback,
             viewing: written.viewing.as_ref(),
             written: (result.is_some() && view == View::Both).then_some(&written.playback),
-            ranges: if view == View::Both && !played.document.states_times() {
+            ranges: if view == View::Both && played.document.nature.is_playlist {
                 ranges(played)
             } else {
                 FxHashMap::default()

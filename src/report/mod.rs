@@ -1,5 +1,6 @@
 //! Results, and their forms for people and for programs.
 
+mod comparison;
 mod diagnostic;
 mod diff;
 mod dot;
@@ -10,6 +11,8 @@ mod readability;
 mod summary;
 mod timeline;
 
+pub use self::comparison::{Comparison, Difference};
+pub(crate) use self::comparison::{Performance, Piece};
 pub use self::diagnostic::{Diagnostic, Label, Location, Report};
 pub(crate) use self::diff::{diff, obstacle_to_patch};
 pub(crate) use self::dot::{dot, retiming_dot};

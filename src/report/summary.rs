@@ -100,9 +100,8 @@ impl Summary {
         Self { status, objective: schedule.objective, lower_bound: schedule.lower_bound, changes, readability: None }
     }
 
-    pub(crate) fn of_retiming(readability: Readability, changes: Vec<Change>) -> Self {
-        let objective = readability.unreadable.len() as f64;
-        Self { status: Status::Optimal, objective, lower_bound: objective, changes, readability: Some(readability) }
+    pub(crate) fn of_retiming(objective: f64, readability: Option<Readability>, changes: Vec<Change>) -> Self {
+        Self { status: Status::Optimal, objective, lower_bound: objective, changes, readability }
     }
 
     /// Adds later changes. A value that changes again counts once.

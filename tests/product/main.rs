@@ -2,6 +2,7 @@
 
 mod books;
 mod corpus;
+mod diff;
 mod editor;
 mod encodings;
 mod files;
@@ -22,4 +23,5 @@ mod pipelines;
 mod scenarios;
 mod subtitles;
 mod support;
+mod svg;
 mod xml;

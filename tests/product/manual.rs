@@ -82,7 +82,7 @@ fn each_findings_example_raises_it() {
         let example = blocks(&page, "xml")[0];
         folder.write(
             "a",
-            if ["<smil", "<package", "<ncl"].iter().any(|root| example.starts_with(root)) {
+            if ["<smil", "<package", "<ncl", "<svg"].iter().any(|root| example.starts_with(root)) {
                 example.into()
             } else {
                 smil(example)

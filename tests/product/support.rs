@@ -100,7 +100,7 @@ impl Folder {
     /// With a copy of the project's samples.
     pub fn with_samples() -> Self {
         let folder = Self::new();
-        for path in files_under(&project("samples"), &["smil", "ncl", "toml", "tension", "srt"]) {
+        for path in files_under(&project("samples"), &["smil", "ncl", "toml", "tension", "srt", "svg"]) {
             folder.write(path.strip_prefix(project("")).unwrap(), fs::read(&path).unwrap());
         }
         folder

@@ -23,7 +23,7 @@ struct Stretch<'a> {
 }
 
 #[derive(Serialize)]
-struct Element<'a> {
+pub(in crate::report) struct Element<'a> {
     id: Option<&'a str>,
     tag: &'a str,
     src: Option<&'a str>,
@@ -32,6 +32,8 @@ struct Element<'a> {
     repeats: bool,
     depth: usize,
     file: std::borrow::Cow<'a, str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    title: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -42,22 +44,25 @@ struct Json<'a> {
     elements: Vec<Element<'a>>,
 }
 
-fn element(track: &Track) -> Element<'_> {
-    let stretch = |&Interval { ref anchor, begin, end, shown_until }| {
-        let shown_until = Some(shown_until).filter(|&until| until != end && !track.kind.is_container());
-        Stretch { begin: Number(begin.seconds()), end, anchor: anchor.as_deref(), shown_until }
-    };
-    let (id, src, intervals) =
-        (track.id.as_deref(), track.src.as_deref(), track.intervals.iter().map(stretch).collect());
-    Element {
-        id,
-        tag: &track.tag,
-        src,
-        line: track.line,
-        intervals,
-        repeats: track.repeats,
-        depth: track.depth,
-        file: track.path().to_string_lossy(),
+impl Element<'_> {
+    pub fn of(track: &Track) -> Element<'_> {
+        let stretch = |&Interval { ref anchor, begin, end, shown_until }| {
+            let shown_until = Some(shown_until).filter(|&until| until != end && !track.kind.is_container());
+            Stretch { begin: Number(begin.seconds()), end, anchor: anchor.as_deref(), shown_until }
+        };
+        let (id, src, intervals) =
+            (track.id.as_deref(), track.src.as_deref(), track.intervals.iter().map(stretch).collect());
+        Element {
+            id,
+            tag: &track.tag,
+            src,
+            line: track.line,
+            intervals,
+            repeats: track.repeats,
+            depth: track.depth,
+            file: track.path().to_string_lossy(),
+            title: track.title.as_deref(),
+        }
     }
 }
 
@@ -66,6 +71,6 @@ pub(super) fn render(timeline: &Timeline) -> String {
         version: JSON_VERSION,
         dialect: timeline.dialect,
         duration: timeline.duration,
-        elements: timeline.tracks.iter().map(element).collect(),
+        elements: timeline.tracks.iter().map(Element::of).collect(),
     })
 }

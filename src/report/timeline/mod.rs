@@ -8,6 +8,7 @@ mod table;
 mod tracks;
 mod windows;
 
+pub(super) use self::json::Element as JsonElement;
 pub(crate) use self::tracks::Part;
 pub use self::tracks::{Extent, Interval, Timeline, Track};
 

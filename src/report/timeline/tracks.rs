@@ -94,7 +94,7 @@ impl Track {
         &self.source.path
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(in crate::report) fn name(&self) -> &str {
         self.title
             .as_deref()
             .or(self.id.as_deref())
@@ -231,6 +231,7 @@ impl Timeline {
                         "holds the settings"
                     }
                     Some(play::Silence::Skipped) => "not chosen",
+                    _ if !document.nature.is_playlist && element.timing().waits_for_script() => "waits for a script",
                     _ if holds_played[id.index()] => "holds what is triggered",
                     _ if has_fallbacks && playback.is_fallback(document, id) => "is a fallback",
                     _ if viewing.is_some_and(|viewing| !viewing.events.is_empty()) => "not in this scenario",
