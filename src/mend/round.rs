@@ -53,7 +53,7 @@ fn change_of(source: &Source, notation: &dyn Notation, edit: &Edit) -> Change {
         _ => {
             let (before, after) = (&source.text[..edit.span.start as usize], &source.text[edit.span.end as usize..]);
             let is_name = before.ends_with('<') || after.trim_start().starts_with('=');
-            let name = notation.name_of(source, edit.span).or(attribute_before(before)).unwrap_or(if is_name {
+            let name = notation.name_of(source, edit.span).or(attribute_around(before)).unwrap_or(if is_name {
                 "name"
             } else {
                 "total"
@@ -65,8 +65,15 @@ fn change_of(source: &Source, notation: &dyn Notation, edit: &Edit) -> Change {
     Change { id: None, src: None, file, line, attribute: attribute.to_owned().into(), from, to: to.to_owned() }
 }
 
-/// The name of the attribute whose value begins where `text` ends.
-fn attribute_before(text: &str) -> Option<&str> {
-    let name = text.trim_end().strip_suffix(['"', '\''])?.trim_end().strip_suffix('=')?;
-    name.trim_end().rsplit(char::is_whitespace).next()
+/// The name of the attribute within whose value `text` ends.
+fn attribute_around(text: &str) -> Option<&str> {
+    let mut rest = &text[text.rfind('<')?..];
+    loop {
+        let (before, value) = rest.split_at(rest.find(['"', '\'', '>'])?);
+        let quote = value.chars().next().filter(|&sign| sign != '>')?;
+        match value[1..].split_once(quote) {
+            Some((_, after)) => rest = after,
+            None => return before.trim_end().strip_suffix('=')?.trim_end().rsplit(char::is_whitespace).next(),
+        }
+    }
 }
