@@ -161,7 +161,7 @@ pub(super) enum TextOrJson {
 
 #[derive(Args)]
 #[command(
-    after_help = "Exit status: 0 they play alike; 1 they do not, or one has errors; 2 wrong usage or I/O failure."
+    after_help = "Exit status: 0 they play alike; 1 they do not, or one is not well-formed; 2 wrong usage or I/O failure."
 )]
 pub(super) struct Diff {
     /// The document or book as it was; - is standard input

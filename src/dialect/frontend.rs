@@ -1,5 +1,6 @@
 //! The interface that every dialect has.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -89,12 +90,34 @@ pub(crate) enum Claim {
     Collection,
 }
 
+/// What tells a medium or a shape from the others, until a tool rewrites it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Mark(u64);
+
+impl Mark {
+    pub fn of(traits: impl Hash) -> Self {
+        Self(BuildHasherDefault::<DefaultHasher>::new().hash_one(traits))
+    }
+}
+
+/// The marks of what a document holds beside its elements.
+#[derive(Clone, Default)]
+pub(crate) struct Scenery {
+    pub marks: Vec<Mark>,
+    /// For each external, what it happens to.
+    pub sources: Vec<Option<Mark>>,
+}
+
 /// What an element does, in words that no tool would change.
 #[derive(Clone, Default)]
 pub(crate) struct Likeness {
     pub subject: String,
     /// More of it, which a tool may well spell otherwise.
     pub detail: String,
+    /// Of its medium, or of what it animates.
+    pub mark: Option<Mark>,
+    /// When it reaches each of its values, as shares of a turn. Empty if they are evenly spaced.
+    pub key_times: Vec<f64>,
     /// It keeps time, but is broken so that nothing is seen.
     pub is_void: bool,
 }
@@ -151,6 +174,11 @@ pub(crate) trait Notation: Send + Sync {
     /// What an element does, for finding it in another version of the document, where its `src` or its title does not say.
     fn likeness(&self, _id: ElementId) -> Option<Likeness> {
         None
+    }
+
+    /// What is in the document, and is no element of the model.
+    fn scenery(&self) -> Scenery {
+        Scenery::default()
     }
 
     /// The files that gather the documents. Only a collection has any.

@@ -14,7 +14,7 @@ mod svg;
 mod table;
 
 pub use self::frontend::Dialect;
-pub(crate) use self::frontend::{Claim, Input, Likeness, Notation};
+pub(crate) use self::frontend::{Claim, Input, Likeness, Mark, Notation, Scenery};
 pub use self::retiming::{Readability, UnreadableCue};
 pub(crate) use self::retiming::{Retiming, RetimingGraph};
 pub(crate) use self::table::{claim, frontend_of, named_by, open, read, rule};

@@ -12,7 +12,7 @@ mod summary;
 mod timeline;
 
 pub use self::comparison::{Comparison, Difference};
-pub(crate) use self::comparison::{Performance, Piece};
+pub(crate) use self::comparison::{Control, Performance, Piece};
 pub use self::diagnostic::{Diagnostic, Label, Location, Report};
 pub(crate) use self::diff::{diff, obstacle_to_patch};
 pub(crate) use self::dot::{dot, retiming_dot};

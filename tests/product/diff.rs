@@ -43,11 +43,11 @@ fn what_was_lost_added_or_moved_is_named() {
     dots("<animate attributeName=\"cy\"", "<desc a=\"cy\"")
         .says("typing-dots.svg:6: lost: animate `circle cy`: it played from 0.1s to 0.7s")
         .says("1 lost\n");
-    dots("id=\"last\"", "id=\"b\"").says("it played from 1.05s to 1.65s, and now no more");
+    dots("id=\"last\"", "id=\"b\"").says("it repeated for ever, and now plays 1 time");
     dots("1.05s", "2s").says("a turn took 1.05s, and now 2s");
     dots("0.999", "1").says("it had no effect, and now has");
     dots("dur=\"1.05s\"", "dur=\"1.05s\" begin=\"-.5s\"").says("it started 0s in, and now 0.5s");
-    dots("</svg>", "<set attributeName='fill'/></svg>").says("added: set `svg fill`");
+    dots("</svg>", "<set attributeName='fill' to='red'/></svg>").says("added: set `svg fill`");
     diff("samples/night-ferry.srt", &[("11,500", "11,900")])
         .exits(1)
         .says("`And if it doesn't?`: it played from 11s to 11.5s, and now from 11s to 11.9s");
@@ -55,6 +55,88 @@ fn what_was_lost_added_or_moved_is_named() {
         .exits(1)
         .says("its clip began at 0s");
     diff("samples/tv/cookery-show.ncl", &[("RED", "BLUE")]).exits(1).says("prompt.selection(BLUE)");
+}
+
+/// What `diff` says of two documents.
+fn compare(extension: &str, old: &str, new: &str) -> Run {
+    let wrap = |body: &str| match extension {
+        "svg" => {
+            format!("<svg xmlns='http://www.w3.org/2000/svg'><rect id='b' x='1'/><rect id='c' x='2'/>{body}</svg>")
+        }
+        _ => smil(body),
+    };
+    let [before, after] = ["old", "new"].map(|name| format!("{name}.{extension}"));
+    Folder::new().write(&before, wrap(old)).write(&after, wrap(new)).run(&format!("diff {before} {after}"))
+}
+
+fn pulse(timing: &str) -> String {
+    format!("<circle r='1'><animate id='a' attributeName='r' values='1;9;1' dur='1s' {timing}/></circle>")
+}
+
+#[test]
+fn what_the_viewer_can_do_is_compared() {
+    for (old, new, said) in [
+        ("end='b.click'", "end='gone.click'", "`b.click` ended it, and no longer does"),
+        ("end='b.click'", "end='b.mouseout'", "`b.click` ended it"),
+        ("begin='0s;a.end+2s'", "begin='0s;a.end+2s;click'", "now `circle[1].click` begins it"),
+        ("begin='b.click'", "begin='c.click'", "and now from 0s to 1s after c.click"),
+        ("end='b.click'", "end='c.click'", "and now `c.click` does"),
+        ("begin='b.click' restart='never'", "begin='b.click'", "its `restart` has changed"),
+    ] {
+        compare("svg", &pulse(old), &pulse(new)).exits(1).says(said);
+    }
+    let menu = |button: &str| {
+        format!(
+            "<par><img id='y' src='y.png' dur='9s'/><img id='n' src='n.png' dur='9s'/><img src='a.png' dur='1s' begin='{button}.activateEvent'/></par>"
+        )
+    };
+    compare("smil", &menu("y"), &menu("n")).exits(1).says("n.activateEvent");
+    let exchanged = menu("n").replace("id='y'", "id='_'").replace("id='n'", "id='y'").replace("id='_'", "id='n'");
+    compare("smil", &menu("y"), &exchanged).exits(0);
+}
+
+#[test]
+fn what_changes_places_has_moved() {
+    let dots = |first, second| pulse(first) + &pulse(second).replace("r='1'", "r='2'").replace("id='a'", "");
+    compare("svg", &dots("begin='0s'", "begin='3s'"), &dots("begin='3s'", "begin='0s'")).exits(1).says("2 moved");
+    compare("svg", &pulse("href='#b'"), &pulse("href='#c'")).exits(1).says("it animates another shape");
+    let list = |item: &str, names: &str| names.split(' ').map(|name| item.replace('@', name)).collect::<String>();
+    for (item, old, new) in [
+        ("<video src='@.mp4'/>", "1 2 3", "1 3 2"),
+        ("<img src='@/1.png' dur='1s'/>", "en fr", "fr en"),
+        ("<text src='c.xhtml#@' dur='1s'/>", "p1 p2", "p2 p1"),
+        ("<img src='get.php?id=@' dur='1s'/>", "1", "2"),
+    ] {
+        compare("smil", &list(item, old), &list(item, new)).exits(1);
+    }
+}
+
+#[test]
+fn an_animation_that_keeps_its_times_and_loses_its_effect_differs() {
+    let motion = "<g><path id='p' d='M0 0h9'/><animateMotion dur='1s'><mpath href='#p'/></animateMotion></g>";
+    let symbol = format!("<symbol id='s'>{}</symbol><use href='#s'/>", pulse(""));
+    for (old, part) in [(motion, "id='p'"), (&symbol, "<use href='#s'/>"), (&pulse(""), "values='1;9;1'")] {
+        compare("svg", old, &old.replace(part, "")).exits(1).says("it had an effect, and now has none");
+    }
+    compare("svg", &pulse("keyTimes='0;.2;1'"), &pulse("keyTimes='0;.8;1'")).exits(1).says("at other times");
+    compare("svg", &pulse("keyTimes='0;.5;1'"), &pulse("")).exits(0);
+}
+
+#[test]
+fn a_loop_plays_alike_however_it_is_spelt() {
+    for (old, new, status) in [
+        ("begin='0s;a.end'", "repeatCount='indefinite'", 0),
+        ("begin='0s;a.end+1s'", "repeatCount='indefinite'", 1),
+        ("begin='0s;1s;2s'", "repeatCount='3'", 0),
+        ("begin='0s;1s;2s'", "repeatCount='3.5'", 1),
+        ("begin='-.3s' repeatCount='indefinite'", "begin='-1.3s' repeatCount='indefinite'", 0),
+    ] {
+        compare("svg", &pulse(old), &pulse(new)).exits(status);
+    }
+    let slides = "<img src='1.png' dur='2s'/><img src='2.png' dur='2s'/>";
+    let repeated = |count: &str| format!("<seq repeatCount='{count}'>{slides}</seq>");
+    compare("smil", &repeated("2"), &slides.repeat(2)).exits(0);
+    compare("smil", &repeated("indefinite"), &repeated("20")).exits(1).says("for ever, and now plays 20 times");
 }
 
 #[test]

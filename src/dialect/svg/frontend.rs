@@ -9,7 +9,7 @@ use super::rules::{self, never_starts};
 use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Edit, Finding, Settings};
 use crate::check::Rule;
-use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Likeness, Notation, extension};
+use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Likeness, Notation, Scenery, extension};
 use crate::dialect::retiming::{Retiming, RetimingGraph};
 use crate::model::{Demand, Document, ElementId, Move, Rewrite};
 use crate::parse::xml::{Node, Tree};
@@ -41,7 +41,8 @@ impl Frontend for Svg {
         let may_be_animated =
             ["<animate", "<set", ":animate", ":set "].iter().any(|name| tree.source.text.contains(name));
         let is_still = document.elements.len() == 1;
-        findings.retain(|finding| !is_still || (may_be_animated && finding.code == Code::XmlSyntax));
+        let may_hide = |code| matches!(code, Code::XmlSyntax | Code::UnknownAttribute);
+        findings.retain(|finding| !is_still || (may_be_animated && may_hide(finding.code)));
         let mut loaded = loader.complete(Some(&tree).filter(|_| !is_still), document, carriers, findings);
         loaded.findings.extend(unsuited(&loaded.document, loader.settings));
         Ok(Input::of(loaded, drawing))
@@ -116,5 +117,9 @@ impl Notation for Drawing {
 
     fn likeness(&self, id: ElementId) -> Option<Likeness> {
         self.likenesses.get(id.index()).cloned()
+    }
+
+    fn scenery(&self) -> Scenery {
+        self.scenery.clone()
     }
 }

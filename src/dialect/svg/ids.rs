@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Code, Edit, Finding, Span, quoted};
 use crate::parse::syntax;
-use crate::parse::xml::{Node, Tree, escape};
+use crate::parse::xml::{Attribute, Node, Tree, escape};
 
 /// Looking for a near miss among the ids takes linear time, so only this many unknown ones get that.
 const SUGGESTIONS: usize = 2000;
 
-const NAMESPACE: &str = "http://www.w3.org/2000/svg";
+pub(super) const NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
 pub(super) fn is_svg(node: Node) -> bool {
     node.namespace() == NAMESPACE || node.tree.root().is_some_and(|root| root.namespace() == node.namespace())
@@ -52,7 +52,8 @@ impl<'a> Ids<'a> {
     /// The element that a time names. The id is written at `place`, within the `entry`.
     pub fn resolve(&mut self, id: &str, place: Span, entry: Span, findings: &mut Vec<Finding>) -> Option<Node<'a>> {
         let Some(holders) = self.holders.get_mut(id) else {
-            findings.push(self.unknown(id, place, entry));
+            let mend = |renamed: &str| Edit::new(place, escape(&renamed.replace('.', "\\.")));
+            findings.push(self.unknown(id, entry, "browsers wait for it for ever", mend));
             return None;
         };
         holders.references.push(place);
@@ -64,20 +65,39 @@ impl<'a> Ids<'a> {
         Some(holders.first)
     }
 
-    fn unknown(&mut self, id: &str, place: Span, entry: Span) -> Finding {
+    /// The finding on an `href` that leads nowhere, with what `follows` from that.
+    pub fn dangling(&mut self, href: Attribute, follows: &str) -> Option<Finding> {
+        let (name, place) = (href.value(), self.tree.source.span_of(href.raw()));
+        match name.strip_prefix('#') {
+            Some(id) if self.get(id).is_some() => None,
+            Some(id) => {
+                let mend = |renamed: &str| Edit::new(place, format!("#{}", escape(renamed)));
+                Some(self.unknown(id, href.span(), follows, mend))
+            }
+            None => {
+                let message = format!("{} names no element of this file", quoted(&name));
+                Some(Finding::new(Code::UnknownReference, href.span(), message).help(follows))
+            }
+        }
+    }
+
+    fn unknown(&mut self, id: &str, entry: Span, follows: &str, mend: impl Fn(&str) -> Edit) -> Finding {
         let finding = Finding::new(Code::UnknownReference, entry, format!("no element has the id {}", quoted(id)));
         self.suggestions += 1;
         let known = || self.holders.keys().map(|known| &**known).take_while(|_| self.suggestions <= SUGGESTIONS);
-        let has_gained_prefix =
+        let has_prefix =
             |known: &&str| known.strip_suffix(id).is_some_and(|prefix| prefix.ends_with(['_', '-', ':', '.']));
-        match known().filter(has_gained_prefix).take(2).collect::<Vec<_>>()[..] {
-            [renamed] if !id.is_empty() && self.holders[renamed].second.is_none() => finding
-                .help(format!("it has been renamed to {}, and this has not", quoted(renamed)))
-                .fix(Edit::new(place, escape(&renamed.replace('.', "\\.")))),
-            _ => finding.help(
-                syntax::nearest(id, known())
-                    .map_or("browsers wait for it for ever".into(), |near| format!("did you mean {}?", quoted(near))),
-            ),
+        // A tool gives its prefix to every id. In a sheet of several drawings, SVGO's is known by its ending.
+        let is_gained = |prefix: &str| prefix.ends_with("__") || known().all(|other| other.starts_with(prefix));
+        let longer: Vec<_> = known().filter(has_prefix).filter(|_| !id.is_empty()).take(2).collect();
+        match longer[..] {
+            [renamed] if is_gained(&renamed[..renamed.len() - id.len()]) && self.holders[renamed].second.is_none() => {
+                finding.help(format!("it has been renamed to {}, and this has not", quoted(renamed))).fix(mend(renamed))
+            }
+            _ => {
+                let near = syntax::nearest(id, known()).or(longer.into_iter().min());
+                finding.help(near.map_or(follows.into(), |near| format!("did you mean {}?", quoted(near))))
+            }
         }
     }
 

@@ -176,7 +176,11 @@ impl<'a> Reader<'a> {
             Some(source) => format!("{}.{name}", source.value("id").map_or_else(|| numbered(source), Into::into)),
             None => name.into(),
         };
-        self.external(name, ExternalKind::Interaction, is_begin)
+        let base = self.external(name, ExternalKind::Interaction, is_begin);
+        if let Base::External(index) = base {
+            self.sources[index as usize] = source.and_then(|source| self.marks.get(&source.tag()).copied());
+        }
+        base
     }
 
     /// Animations that begin on one event begin together. An end is the next time that it happens.
@@ -185,6 +189,7 @@ impl<'a> Reader<'a> {
         let index = if is_shared { *self.shared_externals.entry(name.clone()).or_insert(next) } else { next };
         if index == next {
             self.document.externals.push(External { name: name.into(), kind, source: None });
+            self.sources.push(None);
         }
         Base::External(index)
     }

@@ -5,11 +5,13 @@
 //! The `rules` judge value lists and what never starts, and `pace` makes the whole faster or slower.
 
 mod browsers;
+mod effect;
 mod entry;
 mod frontend;
 mod ids;
 mod lengths;
 mod lists;
+mod marks;
 mod pace;
 mod read;
 mod reader;

@@ -1,10 +1,12 @@
 //! The animations of a drawing, and the timing of each but for its `lists`.
 
+use super::effect;
 use super::ids::{Ids, is_animation, is_svg};
+use super::marks::marks;
 use super::reader::{Animation, Paced, Reader};
 use super::rules::invalid_keyframes;
 use crate::base::{Code, Edit, Finding, quoted};
-use crate::dialect::frontend::Likeness;
+use crate::dialect::frontend::{Likeness, Scenery};
 use crate::dialect::misspelling::{self, Name};
 use crate::model::{
     Comparison, Document, Duration, Element, ElementId, Fill, Kind, Nature, Restart, Setting, Structure, Test, Written,
@@ -28,12 +30,17 @@ const NAMES: &[Name] = &[
     ("keyTimes", &[]),
     ("keySplines", &[]),
     ("calcMode", &[]),
+    ("keyPoints", &[]),
+    ("attributeName", &[]),
 ];
+
+const ELEMENTS: &[Name] = &[("animate", &[]), ("set", &[]), ("animateTransform", &[]), ("animateMotion", &[])];
 
 pub(super) struct Drawing {
     pub paced: Vec<Paced>,
     /// One for each element.
     pub likenesses: Vec<Likeness>,
+    pub scenery: Scenery,
 }
 
 pub(super) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding>) -> (Document, Drawing) {
@@ -44,18 +51,39 @@ pub(super) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding>) -> (Docum
     // `--set` outranks this.
     document.variables.push(("systemLanguage".into(), "en".into()));
     let animations = find_animations(root, &ids);
-    let (paced, shared_externals, unnamed, unsafe_ids) = Default::default();
-    let mut reader = Reader { document, animations, ids, paced, shared_externals, unnamed, unsafe_ids, findings };
+    let (paced, shared_externals, unnamed, unsafe_ids, sources) = Default::default();
+    let (marks, undrawn) =
+        if animations.is_empty() { Default::default() } else { (marks(root), effect::undrawn(root)) };
+    let shapes = root.descendants().filter(|&node| is_svg(node));
+    findings.extend(shapes.filter_map(|node| misspelling::check_element(node, ELEMENTS, false)));
+    let unbound = effect::check_namespace(root);
+    let is_drawn = unbound.is_none();
+    findings.extend(unbound);
+    let mut reader = Reader {
+        document,
+        animations,
+        ids,
+        paced,
+        shared_externals,
+        unnamed,
+        unsafe_ids,
+        marks,
+        undrawn,
+        sources,
+        findings,
+    };
     let mut likenesses = vec![Likeness::default()];
     for animation in reader.animations.clone() {
-        likenesses.push(reader.animation(animation));
+        let likeness = reader.animation(animation);
+        likenesses.push(Likeness { is_void: likeness.is_void || !is_drawn, ..likeness });
     }
     reader.document.close(ElementId::ROOT);
     reader.hyperlinks(root);
     for (id, &finding) in &reader.unsafe_ids {
         reader.findings[finding].fix = reader.ids.renaming(id).unwrap_or_default();
     }
-    (reader.document, Drawing { paced: reader.paced, likenesses })
+    let scenery = Scenery { marks: reader.marks.into_values().collect(), sources: reader.sources };
+    (reader.document, Drawing { paced: reader.paced, likenesses, scenery })
 }
 
 fn href(node: Node) -> Option<Attribute> {
@@ -109,22 +137,28 @@ impl<'a> Reader<'a> {
         }
         self.settle_lengths(id, node);
         if let (None, Some(href)) = (target, href(node)) {
-            let finding = Finding::new(
-                Code::UnknownReference,
-                href.span(),
-                format!("{} names no element, so nothing is animated", quoted(&href.value())),
-            );
-            self.findings.push(finding);
+            self.findings.extend(self.ids.dangling(href, "nothing is animated"));
             self.never_begin(id, href.span());
         }
         self.document[id].is_doubtful =
             self.findings[findings..].iter().any(|finding| finding.code != Code::DuplicateId);
-        let keyframes = invalid_keyframes::check(node, target);
-        let is_void = keyframes.as_ref().is_some_and(Finding::is_error);
-        self.findings.extend(keyframes);
+        let path = node.child("mpath").and_then(href).and_then(|href| self.ids.dangling(href, "nothing moves"));
+        let fault = path.or_else(|| invalid_keyframes::check(node, target));
+        let is_broken = fault.as_ref().is_some_and(|fault| fault.code != Code::PlayerDiffers);
+        self.findings.extend(fault.or_else(|| effect::check(node).filter(|_| !self.document[id].is_doubtful)));
+        self.likeness(animation, is_broken)
+    }
+
+    fn likeness(&self, Animation { node, target, .. }: Animation, is_broken: bool) -> Likeness {
         let values = ["values", "from", "to", "by", "path"].map(|name| node.value(name).unwrap_or_default());
-        let detail = format!("{} {}", target.map_or("", Node::name), values.join("|"));
-        Likeness { subject: format!("{} {}", node.name(), property(node)), detail, is_void }
+        let is_undrawn = target.is_some_and(|target| self.undrawn.contains(&target.tag()));
+        Likeness {
+            subject: format!("{} {}", node.name(), property(node)),
+            detail: format!("{} {}", target.map_or("", Node::name), values.join("|")),
+            mark: target.and_then(|target| self.marks.get(&target.tag()).copied()),
+            key_times: invalid_keyframes::uneven_key_times(node),
+            is_void: is_broken || is_undrawn || effect::idleness(node).is_some(),
+        }
     }
 
     fn attribute(&mut self, id: ElementId, animation: Animation<'a>, attribute: Attribute<'a>) {

@@ -1,9 +1,10 @@
 //! The state of reading one drawing.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ids::Ids;
 use crate::base::{Finding, Span, Time};
+use crate::dialect::frontend::Mark;
 use crate::model::{Base, Document, ElementId, Setting, Trigger, Written};
 use crate::parse::xml::Node;
 
@@ -37,6 +38,11 @@ pub(super) struct Reader<'a> {
     pub unnamed: FxHashMap<Span, usize>,
     /// Each id that not every browser reads, with the index of its first finding.
     pub unsafe_ids: FxHashMap<String, usize>,
+    /// By their start tags: the marks of shapes, and the shapes that are never drawn.
+    pub marks: FxHashMap<Span, Mark>,
+    pub undrawn: FxHashSet<Span>,
+    /// For each external, the mark of the shape that it happens to.
+    pub sources: Vec<Option<Mark>>,
     pub findings: &'a mut Vec<Finding>,
 }
 

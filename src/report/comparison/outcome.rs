@@ -1,8 +1,10 @@
 //! The public data of a comparison.
 
+use super::departure::{Departure, Judge};
 use super::pairing::pair;
-use super::piece::{Anchors, Departure, Performance, Piece, departure, is_same_extent};
-use crate::base::Time;
+use super::piece::{Control, Performance, Piece, is_same_extent};
+use super::turns::{content, played_alike};
+use crate::base::{Time, counted};
 use crate::report::timeline::{Extent, Track};
 
 /// One thing that plays differently.
@@ -27,7 +29,7 @@ pub struct Comparison {
 
 impl Comparison {
     pub(crate) fn new(old: Performance, new: Performance) -> Self {
-        let (partners, mut anchors, mut differences) = (pair(&old, &new), Anchors::default(), Vec::new());
+        let (partners, mut judge, mut differences) = (pair(&old, &new), Judge::new(&old, &new), Vec::new());
         let mut is_added = vec![true; new.pieces.len()];
         for (piece, partner) in old.pieces.iter().zip(partners) {
             let before = (piece, old.track(piece));
@@ -37,24 +39,20 @@ impl Comparison {
             let message = match after {
                 None => piece.may_play.then(|| format!("it played {}", when(before.1, 0))),
                 Some(_) if !piece.may_play && after.is_some_and(|(piece, _)| !piece.may_play) => None,
-                Some(after) => {
-                    departure(before, after, &mut anchors).map(|departure| describe(departure, before, after))
-                }
+                Some(after) => judge.departure(piece, after.0).map(|departure| describe(departure, before, after)),
             };
-            differences.extend(message.map(|message| Difference {
-                old: Some(before.1.clone()),
-                new: after.map(|after| after.1.clone()),
-                message,
-            }));
+            let difference =
+                |message| Difference { old: Some(before.1.clone()), new: after.map(|after| after.1.clone()), message };
+            differences.extend(message.map(|message| (content(piece), difference(message))));
         }
         for (piece, _) in new.pieces.iter().zip(is_added).filter(|(piece, is_added)| *is_added && piece.may_play) {
             let track = new.track(piece);
-            differences.push(Difference {
-                old: None,
-                new: Some(track.clone()),
-                message: format!("it plays {}", when(track, 0)),
-            });
+            let message = format!("it plays {}", when(track, 0));
+            differences.push((content(piece), Difference { old: None, new: Some(track.clone()), message }));
         }
+        let respelt = played_alike(&old, &new, &differences.iter().map(|(content, _)| *content).collect());
+        let differences = differences.into_iter().filter(|(content, _)| !respelt.contains(content));
+        let differences = differences.map(|(_, difference)| difference).collect();
         let lengths = Some((old.timeline.duration(), new.timeline.duration()));
         let lengths =
             lengths.filter(|&(before, after)| old.has_length && new.has_length && !is_same_extent(before, after));
@@ -91,6 +89,12 @@ fn when(track: &Track, index: usize) -> String {
     }
 }
 
+/// As in "`stop.click` ended it", with the verbs for a begin and for an end.
+fn deed(control: &Control, [begins, ends]: [&str; 2]) -> String {
+    let delay = if control.offset == Time::ZERO { String::new() } else { format!(" after {}", control.offset) };
+    format!("`{}` {} it{delay}", control.name, if control.is_begin { begins } else { ends })
+}
+
 fn describe(departure: Departure, (old, before): (&Piece, &Track), (new, after): (&Piece, &Track)) -> String {
     let length = |time: Option<Time>| time.map_or("for ever".into(), Time::readable);
     match departure {
@@ -105,14 +109,31 @@ fn describe(departure: Departure, (old, before): (&Piece, &Track), (new, after):
             when(after, index)
         ),
         Departure::View(index) => {
-            let [before, after] = [before, after].map(|track| spelt(track.intervals[index].shown_until));
-            format!("it stayed in view until {before}, and now until {after}")
+            let [before, after] = [before, after].map(|track| match track.intervals[index].shown_until {
+                Extent::Indefinite => "for ever".into(),
+                until => format!("until {}", spelt(until)),
+            });
+            let what = if old.is_effect { "its last value stayed" } else { "it stayed in view" };
+            format!("{what} {before}, and now {after}")
         }
+        Departure::Endless if before.repeats => {
+            format!("it repeated for ever, and now plays {}", counted(after.intervals.len(), "time"))
+        }
+        Departure::Endless => {
+            format!("it played {}, and now repeats for ever", counted(before.intervals.len(), "time"))
+        }
+        Departure::LostControl(control) => format!("{}, and no longer does", deed(control, ["began", "ended"])),
+        Departure::AddedControl(control) => format!("now {}", deed(control, ["begins", "ends"])),
+        Departure::Source(old, new) => format!("{}, and now `{}` does", deed(old, ["began", "ended"]), new.name),
+        Departure::Restart => "its `restart` has changed, so a second begin has another effect".into(),
+        Departure::Target if old.is_effect => format!("it animates another shape than `{}` did", before.name()),
+        Departure::Target => format!("it plays in place of `{}`", before.name()),
+        Departure::KeyTimes => "it reaches its values at other times within a turn".into(),
         Departure::Cycle => format!("a turn took {}, and now {}", length(old.cycle), length(new.cycle)),
         Departure::Phase => format!("it started {} in, and now {}", old.lead, new.lead),
         Departure::Clip => format!("its clip began at {}, and now at {}", old.clip.readable(), new.clip.readable()),
         Departure::Speed => format!("its speed was {}, and is now {}", old.speed.value(), new.speed.value()),
-        Departure::Effect if new.likeness.is_void => "its lists of values no longer agree, so it has no effect".into(),
+        Departure::Effect if new.likeness.is_void => "it had an effect, and now has none".into(),
         Departure::Effect => "it had no effect, and now has".into(),
     }
 }

@@ -2,11 +2,12 @@
 
 use std::io::Cursor;
 
-use elastime::{Error, Settings, TimelineFormat, View};
+use elastime::{Code, Error, Settings, TimelineFormat, View};
 use fastrand::Rng;
 
 use super::{codes, compiler, svg};
 use crate::fuzz::seeds;
+use crate::support::Folder;
 
 fn fixed(text: &str) -> String {
     let (fixed, mut result) = (compiler(text, Settings::default()).fix("a.svg").unwrap(), Cursor::new(Vec::new()));
@@ -40,6 +41,15 @@ fn what_has_one_reading_is_mended() {
             "<set dur='1.5s' begin='1s' repeatCount='indefinite' fill='freeze'/>",
         ),
         (
+            "<path id='x__p' d='M0 0h9'/><animateMotion dur='1s'><mpath href='#p'/></animateMotion>",
+            "<path id='x__p' d='M0 0h9'/><animateMotion dur='1s'><mpath href='#x__p'/></animateMotion>",
+        ),
+        ("<g id='x__g'/><set href='#g' dur='1s'/>", "<g id='x__g'/><set href='#x__g' dur='1s'/>"),
+        (
+            "<animatetransform attributename='transform' to='9' dur='1s'></animatetransform>",
+            "<animateTransform attributeName='transform' to='9' dur='1s'></animateTransform>",
+        ),
+        (
             "<set id='a' dur='1.s' repeatCount='2 '/><set begin='#a.End'/>",
             "<set id='a' dur='1s' repeatCount='2'/><set begin='a.end'/>",
         ),
@@ -56,6 +66,7 @@ fn a_guess_is_left_alone() {
         "<set id='x' begin='0s;x.end' dur='2s'/><set id='x' begin='0s;x.end+1s' dur='2s'/>",
         "<set id='one_a' dur='1s'/><set id='two_a' dur='2s'/><set begin='a.end'/>",
         "<animate values='0;1' keyTimes='0;0.8' dur='1s'/>",
+        "<set id='fade_out' dur='1s'/><set begin='out.end'/>",
         &format!("{hyphen}<style>#a-b {{}}</style>"),
         &format!("{hyphen}<a href='#a-b'/>"),
         &format!("{hyphen}<script/>"),
@@ -63,6 +74,29 @@ fn a_guess_is_left_alone() {
     ] {
         assert!(fixed(&svg(broken)) == svg(broken) && !codes(&svg(broken)).is_empty(), "{broken}");
     }
+}
+
+#[test]
+fn a_change_within_a_list_is_named_for_its_attribute() {
+    let broken = "<set id='a-1' dur='1s' begin='0s;a-1.end'/><animate values='0;1' keyTimes='0;0.9999' dur='1s'/>";
+    Folder::new().write("a.svg", svg(broken)).run("fix a.svg").says("begin a-1 -> a_1").says("keyTimes 0.9999 -> 1");
+}
+
+#[test]
+fn an_animation_that_changes_nothing_is_reported_unless_it_is_a_timer() {
+    for idle in [
+        "<animate attributeName='x' dur='1s'/>",
+        "<animate attributeName='transform' type='rotate' to='90' dur='1s'/>",
+        "<animateTransform to='9' dur='1s'/>",
+        "<animateMotion dur='1s'/>",
+        "<set attributeName='x'/>",
+    ] {
+        assert_eq!(codes(&svg(idle)), [Code::NeverPlays], "{idle}");
+        assert_eq!(codes(&svg(&idle.replacen(' ', " id='timer' ", 1))), [], "{idle}");
+    }
+    let bare = "<svg><set attributeName='x' to='1'/></svg>";
+    assert_eq!(codes(bare), [Code::LooseXml]);
+    assert_eq!(fixed(bare), bare.replace("<svg", r#"<svg xmlns="http://www.w3.org/2000/svg""#));
 }
 
 const SCRAPS: [&str; 22] = [

@@ -6,7 +6,12 @@ mod pace;
 
 use elastime::{Code, Compiler, Extent, Memory, Settings, Time, Timeline, View};
 
+/// Animations that name no attribute get one.
 fn svg(animations: &str) -> String {
+    let filled = animations
+        .replace("<set ", "<set attributeName='x' to='1' ")
+        .replace("<animate ", "<animate attributeName='x' by='1' ");
+    let animations = if animations.contains("attributeName") { animations } else { &filled };
     format!(r#"<svg xmlns="http://www.w3.org/2000/svg"><rect id="other"/><rect>{animations}</rect></svg>"#)
 }
 

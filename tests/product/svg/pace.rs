@@ -45,7 +45,7 @@ fn equal_periods_stay_equal_and_no_step_falls_to_zero() {
         }
         let result = built(&svg(&text), &format!("{wanted}ms"));
         assert!(
-            result.contains(&format!("<set dur='{wanted}ms'")) && codes(&result).is_empty(),
+            result.contains(&format!("dur='{wanted}ms' repeatCount")) && codes(&result).is_empty(),
             "seed {seed}: {result}"
         );
         let timeline = until(&result, 13);

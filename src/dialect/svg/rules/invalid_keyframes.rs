@@ -66,6 +66,16 @@ pub(in crate::dialect::svg) fn check(node: Node, target: Option<Node>) -> Option
     Some(Finding { help, fix: mend.into_iter().collect(), ..Finding::new(code, span, format!("{what}, so {outcome}")) })
 }
 
+/// The key times, unless they are those that the animation would have without them.
+pub(in crate::dialect::svg) fn uneven_key_times(node: Node) -> Vec<f64> {
+    let mode = node.value("calcMode").unwrap_or_default();
+    let list = node.attribute("keyTimes").filter(|_| mode != "paced" && node.name() != "set");
+    let times = list.and_then(|list| numbers(list).ok()).unwrap_or_default();
+    let steps = if mode == "discrete" { times.len() } else { times.len().saturating_sub(1) };
+    let is_even = times.iter().enumerate().all(|(step, time)| (time - step as f64 / steps as f64).abs() < 1e-4);
+    if is_even { Vec::new() } else { times }
+}
+
 /// Only the slips that leave no doubt, since what a value may be depends on the attribute.
 fn check_values(node: Node, target: Option<Node>) -> Checked {
     const SINGLE_NUMBERS: [&str; 12] = [
