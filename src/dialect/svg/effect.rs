@@ -12,7 +12,7 @@ pub(super) fn idleness(node: Node) -> Option<&'static str> {
     let has_path = || has(&["path"]) || node.child("mpath").is_some();
     match (node.name(), node.value("attributeName").as_deref()) {
         ("animateMotion", _) => (!has(&["values", "to", "by"]) && !has_path()).then_some("it has no path"),
-        (_, None) => Some("it has no `attributeName`"),
+        (_, None | Some("")) => Some("it has no `attributeName`"),
         ("set", _) => (!has(&["to"])).then_some("it has no `to`"),
         ("animate", Some("transform")) => Some("only `animateTransform` can animate `transform`"),
         _ => (!has(&["values", "to", "by"])).then_some("it has no `values`, `to` or `by`"),

@@ -110,3 +110,16 @@ fn the_page_has_each_finding_on_its_cue() {
     let flagged: Vec<_> = data.split(r#"{"tag""#).filter(|row| row.contains("cue-too-short")).collect();
     assert!(flagged.len() == 1 && flagged[0].contains("night-ferry.srt:22"), "{flagged:?}");
 }
+
+#[test]
+fn a_long_file_is_retimed_in_frames() {
+    let stamp = |at: u32| format!("{:02}:{:02}:{:02},000", at / 3600, at / 60 % 60, at % 60);
+    let cue = |index: u32| {
+        format!("{}\n{} --> {}\nThirty characters, or nearly\n\n", index + 1, stamp(5 * index), stamp(5 * index + 1))
+    };
+    let folder = Folder::new();
+    folder.write("a.srt", (0..15_000).map(cue).collect::<String>());
+    let flags = "--max-cps 20 --min-gap 83ms --drift 500ms --linger 1s --fps 23.976";
+    folder.run(&format!("build a.srt -o b.srt {flags}")).exits(0);
+    folder.run(&format!("check b.srt --strict {flags}")).exits(0);
+}

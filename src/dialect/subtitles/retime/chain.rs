@@ -39,6 +39,8 @@ pub(super) struct Chain<'a> {
     pub unit: Time,
     /// The written time of each node.
     pub written: Vec<Time>,
+    /// The least and greatest date of each node.
+    reach: Vec<(i64, i64)>,
 }
 
 impl<'a> Chain<'a> {
@@ -48,7 +50,8 @@ impl<'a> Chain<'a> {
         let times = captions.list.iter().flat_map(|caption| [caption.times.begin, caption.times.end]);
         let written: Vec<_> = std::iter::once(Time::ZERO).chain(times).collect();
         let unit = if slides { Time::MILLISECOND } else { Time::from_nanos(1) };
-        let (mut chain, mut choices) = (Self { captions, problem: Problem::new(written.len()), unit, written }, 0.0);
+        let (problem, reach) = (Problem::new(written.len()), vec![(0, 0); written.len()]);
+        let (mut chain, mut choices) = (Self { captions, problem, unit, written, reach }, 0.0);
         for (index, Room { earliest, latest, .. }) in rooms.iter().enumerate() {
             let lattice = (!slides).then(|| coarse(captions.list[index].lattice));
             let width = (latest.begin - earliest.begin) + (latest.end - earliest.end);
@@ -65,6 +68,7 @@ impl<'a> Chain<'a> {
     fn tie(&mut self, point: Point, (earliest, latest): (Time, Time), lattice: Option<Lattice>, rate: i64) {
         let (node, written) = (point.node(), self.written[point.node() as usize]);
         let (min, max) = self.in_units(0, node, (Some(earliest), Some(latest)));
+        self.reach[node as usize] = (min, max);
         let arc = Arc::new(0, node, min, max).with_ideal(0).with_rates(rate, rate).in_class(MOVES);
         self.problem.add(match lattice {
             Some(lattice) => {
@@ -78,8 +82,9 @@ impl<'a> Chain<'a> {
     /// Prices the move of each begin in a class of its own.
     pub fn price_begins(&mut self) {
         for index in 0..self.captions.list.len() {
-            self.problem
-                .add(Arc::new(0, Point::Begin(index).node(), -UNBOUNDED, UNBOUNDED).with_ideal(0).in_class(BEGINS));
+            let node = Point::Begin(index).node();
+            let (min, max) = self.reach[node as usize];
+            self.problem.add(Arc::new(0, node, min, max).with_ideal(0).in_class(BEGINS));
         }
     }
 
@@ -93,9 +98,13 @@ impl<'a> Chain<'a> {
         )
     }
 
-    /// An arc that must lie within these distances.
+    /// An arc that must lie within these distances. An open end is closed where the rooms end, since the solver's stand-in
+    /// for a missing bound grows with the file, and in nanoseconds would overflow.
     pub fn arc(&self, from: Point, to: Point, allowed: Distances) -> Arc {
         let (min, max) = self.in_units(from.node(), to.node(), allowed);
+        let [tail, head] = [from, to].map(|point| self.reach[point.node() as usize]);
+        let min = if min == -UNBOUNDED { (head.0 - tail.1).min(max) } else { min };
+        let max = if max == UNBOUNDED { (head.1 - tail.0).max(min) } else { max };
         Arc::new(from.node(), to.node(), min, max)
     }
 
