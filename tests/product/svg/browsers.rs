@@ -58,6 +58,8 @@ fn public_files_have_the_listed_faults_and_no_others() {
             code => code.parse().unwrap(),
         });
     }
+    // The table leaves out this file, whose animation names no attribute on purpose.
+    expected.insert(folder.join("smil2css/erroneous/no-attributeName.svg"), vec![Code::NeverPlays]);
     for path in files_under(&folder, &["svg"]) {
         let (mut found, mut expected) =
             (codes(&fs::read_to_string(&path).unwrap()), expected.remove(&path).unwrap_or_default());
