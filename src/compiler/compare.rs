@@ -125,9 +125,8 @@ impl Stage<'_> {
     }
 
     fn controls(self, id: ElementId) -> Vec<Control> {
-        let parent = |&id: &ElementId| (id != ElementId::ROOT).then(|| self.document[id].parent);
         let mut controls = Vec::new();
-        for timing in std::iter::successors(Some(id), parent).map(|id| self.document[id].timing()) {
+        for timing in std::iter::once(id).chain(self.document.ancestors(id)).map(|id| self.document[id].timing()) {
             let entries =
                 timing.begin.iter().map(|entry| (true, entry)).chain(timing.end.iter().map(|entry| (false, entry)));
             for (is_begin, entry) in entries {

@@ -38,7 +38,7 @@ impl Comparison {
                 .map(|index| (&new.pieces[index], new.track(&new.pieces[index])));
             let message = match after {
                 None => piece.may_play.then(|| format!("it played {}", when(before.1, 0))),
-                Some(_) if !piece.may_play && after.is_some_and(|(piece, _)| !piece.may_play) => None,
+                Some((other, _)) if !piece.may_play && !other.may_play => None,
                 Some(after) => judge.departure(piece, after.0).map(|departure| describe(departure, before, after)),
             };
             let difference =
