@@ -53,11 +53,8 @@ fn change_of(source: &Source, notation: &dyn Notation, edit: &Edit) -> Change {
         _ => {
             let (before, after) = (&source.text[..edit.span.start as usize], &source.text[edit.span.end as usize..]);
             let is_name = before.ends_with('<') || after.trim_start().starts_with('=');
-            let name = notation.name_of(source, edit.span).or(attribute_around(before)).unwrap_or(if is_name {
-                "name"
-            } else {
-                "total"
-            });
+            let name = notation.name_of(source, edit.span).or_else(|| attribute_around(before));
+            let name = name.unwrap_or(if is_name { "name" } else { "total" });
             (name, Some(source.slice(edit.span).to_owned()), &*edit.text)
         }
     };
