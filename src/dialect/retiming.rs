@@ -1,7 +1,7 @@
 //! The fit of a document that is no playlist. Its dialect's rules say what is wanted, in place of annotations.
 
-use crate::base::{Finding, Time};
-use crate::model::{ElementId, Rewrite, Stated};
+use crate::base::{Code, Finding, Settings, Span, Time};
+use crate::model::{Document, ElementId, Rewrite, Stated};
 use crate::tension::Problem;
 
 #[derive(Default)]
@@ -51,4 +51,17 @@ pub(crate) struct RetimingGraph {
     /// A name for each node, and a label for each arc.
     pub nodes: Vec<String>,
     pub arcs: Vec<String>,
+}
+
+/// Notes that these `annotations`, and the flags that only playlists heed, change nothing in the `dialect`.
+pub(super) fn idle_requests(
+    document: &Document,
+    annotations: impl IntoIterator<Item = Span>,
+    settings: &Settings,
+    dialect: &str,
+) -> Vec<Finding> {
+    let flags = [("`--explicit`", settings.explicit), ("`--player`", settings.player.is_some())];
+    let flags = flags.into_iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| (document[ElementId::ROOT].tag, flag));
+    let note = |(place, what)| Finding::new(Code::FitNote, place, format!("{what} changes nothing in {dialect}"));
+    annotations.into_iter().map(|place| (place, "this")).chain(flags).map(note).collect()
 }

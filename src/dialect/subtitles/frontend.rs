@@ -13,7 +13,7 @@ use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Edit, Finding, Settings, Source, Span};
 use crate::check::Rule;
 use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension, opens_with};
-use crate::dialect::retiming::{Retiming, RetimingGraph};
+use crate::dialect::retiming::{Retiming, RetimingGraph, idle_requests};
 use crate::model::{Annotation, Document, ElementId, Move, Rewrite, Silenced};
 use crate::parse::xml::{Node, Tree};
 use crate::parse::{Carriers, Loaded, Loader};
@@ -116,11 +116,7 @@ fn unsuited(document: &Document, rules: &Rules, settings: &Settings) -> Vec<Find
     let annotations = document.elements.iter().flat_map(|element| &element.annotations);
     let places: FxHashSet<_> =
         annotations.filter(|it| !matches!(it.value, Annotation::Fixed(_))).map(|it| it.span).collect();
-    let flags = [("--explicit", settings.explicit), ("--player", settings.player.is_some())];
-    let flags = flags.into_iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| (root, format!("`{flag}`")));
-    for (place, what) in places.into_iter().map(|place| (place, "this".into())).chain(flags) {
-        findings.push(Finding::new(Code::FitNote, place, format!("{what} changes nothing in subtitles")));
-    }
+    findings.extend(idle_requests(document, places, settings, "subtitles"));
     findings
 }
 

@@ -10,7 +10,7 @@ use crate::base::host::{Host, Unreadable};
 use crate::base::{Code, Edit, Finding, Settings};
 use crate::check::Rule;
 use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Likeness, Notation, Scenery, extension};
-use crate::dialect::retiming::{Retiming, RetimingGraph};
+use crate::dialect::retiming::{Retiming, RetimingGraph, idle_requests};
 use crate::model::{Demand, Document, ElementId, Move, Rewrite};
 use crate::parse::xml::{Node, Tree};
 use crate::parse::{Carriers, Loader};
@@ -60,14 +60,9 @@ fn unsuited(document: &Document, settings: &Settings) -> Vec<Finding> {
         let finding = Finding::new(Code::InvalidAnnotation, constraint.span, "an SVG only changes its pace as a whole");
         finding.help("give `--duration` with no selector")
     });
-    let idle =
-        document.elements.iter().flat_map(|element| &element.annotations).map(|annotation| (annotation.span, "this"));
-    let flags = [("`--explicit`", settings.explicit), ("`--player`", settings.player.is_some())];
-    let flags = flags.into_iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| (document[ElementId::ROOT].tag, flag));
-    let notes = idle
-        .chain(flags)
-        .map(|(place, what)| Finding::new(Code::FitNote, place, format!("{what} changes nothing in SVG")));
-    parts.chain(notes).collect()
+    let annotations =
+        document.elements.iter().flat_map(|element| &element.annotations).map(|annotation| annotation.span);
+    parts.chain(idle_requests(document, annotations, settings, "SVG")).collect()
 }
 
 impl Notation for Drawing {
