@@ -24,15 +24,33 @@ impl Comparison {
                 || offered.split('-').next().is_some_and(|prefix| prefix.eq_ignore_ascii_case(wanted))
         };
         match self {
-            Self::Equal => order == Ordering::Equal,
-            Self::Unequal => order != Ordering::Equal,
-            Self::Less => order == Ordering::Less,
-            Self::AtMost => order != Ordering::Greater,
-            Self::Greater => order == Ordering::Greater,
-            Self::AtLeast => order != Ordering::Less,
             Self::Language => {
                 left.split(',').any(|wanted| right.split(',').any(|offered| speaks(wanted.trim(), offered.trim())))
             }
+            _ => self.accepts(order),
+        }
+    }
+
+    /// Whether it holds of two values that are in this order.
+    pub fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal | Self::Language => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
+    }
+
+    /// The same comparison with its sides swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+            same => same,
         }
     }
 }

@@ -9,7 +9,8 @@ use super::element::{Element, Kind};
 use super::identity::{ElementId, Written};
 use super::link::{Action, CURSOR_KEYS, Event, Focusable, Link, LinkTrigger};
 use super::medium::{Length, Medium, PROBE_ERROR};
-use super::timing::{Base, Duration, EndSync, External, ExternalKind, Hyperlink};
+use super::timing::{Base, Duration, EndSync, External, ExternalKind, Hyperlink, Trigger};
+use super::wallclock::WallClock;
 use crate::base::host::Probe;
 use crate::base::{Code, FileId, Source, Span, Time, quoted};
 
@@ -276,7 +277,7 @@ impl Document {
         let on = |id: ElementId, event: &str| Some(format!("{}{event}", self[id].id.as_deref()?));
         let external = |external: &External| match external.source {
             Some(source) if !external.name.contains('.') => on(source, &format!(".{}", external.name)),
-            _ if external.name.starts_with("wallclock") => None,
+            _ if external.kind == ExternalKind::WallClock => None,
             _ => Some(external.name.trim_start_matches("link to ").into()),
         };
         let selection = |trigger: &LinkTrigger| match &trigger.event {
@@ -290,8 +291,28 @@ impl Document {
         self.externals.iter().filter_map(external).chain(triggers.filter_map(selection)).chain(focus_keys).collect()
     }
 
+    pub fn external(&self, base: Base) -> Option<&External> {
+        if let Base::External(index) = base { Some(&self.externals[index as usize]) } else { None }
+    }
+
     pub fn is_wall_clock(&self, base: Base) -> bool {
-        matches!(base, Base::External(index) if self.externals[index as usize].kind == ExternalKind::WallClock)
+        self.external(base).is_some_and(|external| external.kind == ExternalKind::WallClock)
+    }
+
+    /// Whether it is outside the document, and will come whatever the viewer does.
+    pub fn is_certain(&self, base: Base) -> bool {
+        self.external(base).is_some_and(|external| external.kind.is_certain())
+    }
+
+    /// The value of an entry, if it is a `wallclock()` that can be read.
+    pub fn wall_clock(&self, entry: &Written<Trigger>) -> Option<&WallClock> {
+        self.external(entry.value.base)?.wall_clock.as_deref()
+    }
+
+    /// How long the wall clock lets an element play each time, if that needs no date. A `seq` gives its children no such hours.
+    pub fn window(&self, id: ElementId) -> Option<Time> {
+        let ([begin], [end]) = (&self[id].timing().begin[..], &self[id].timing().end[..]) else { return None };
+        self.wall_clock(begin)?.window(self.wall_clock(end)?).filter(|_| !self[self[id].parent].kind.takes_turns())
     }
 
     pub fn is_flag(&self, span: Span) -> bool {

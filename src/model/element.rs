@@ -38,6 +38,11 @@ impl Kind {
         matches!(self, Self::Par | Self::Seq | Self::Excl | Self::Switch | Self::Wrapper | Self::Context)
     }
 
+    /// Its children play one after another.
+    pub fn takes_turns(self) -> bool {
+        self == Self::Seq
+    }
+
     pub fn is_still(self) -> bool {
         matches!(self, Self::Image | Self::Text | Self::Timer)
     }

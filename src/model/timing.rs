@@ -1,6 +1,6 @@
 //! When an element of a time container begins, repeats and ends.
 
-use super::{ElementId, Test, Written};
+use super::{ElementId, Expr, Test, WallClock, Written};
 use crate::base::{Ratio, Span, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,6 +144,8 @@ pub(crate) struct Timing {
     pub priority: Priority,
     /// A condition that only the player can decide.
     pub condition: Option<Span>,
+    /// What that condition is, if it is an `expr`.
+    pub expr: Option<Box<Expr>>,
     pub test: Option<Test>,
     /// A switch plays it if no alternative passes its test.
     pub is_default: bool,
@@ -171,6 +173,7 @@ impl Timing {
         auto_reverses: false,
         priority: Priority::DEFAULT,
         condition: None,
+        expr: None,
         test: None,
         is_default: false,
         copy_of: None,
@@ -258,6 +261,14 @@ pub(crate) struct External {
     pub kind: ExternalKind,
     /// The element that it happens to, if it is a click or the like.
     pub source: Option<ElementId>,
+    /// When it comes, if it is a `wallclock()` that can be read.
+    pub wall_clock: Option<Box<WallClock>>,
+}
+
+impl External {
+    pub fn new(name: impl Into<Box<str>>, kind: ExternalKind) -> Self {
+        Self { name: name.into(), kind, source: None, wall_clock: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -266,8 +277,16 @@ pub(crate) enum ExternalKind {
     Interaction,
     /// It will come.
     WallClock,
+    /// The player has fetched the media. That will come too.
+    Ready,
     /// The player may fire it at any time, whatever else is playing.
     Signal,
+}
+
+impl ExternalKind {
+    pub fn is_certain(self) -> bool {
+        matches!(self, Self::WallClock | Self::Ready)
+    }
 }
 
 /// A link that the viewer can follow, from an anchor or an area to an element of the same document.

@@ -58,6 +58,8 @@ pub(crate) struct Lap {
 pub(crate) enum Limit {
     /// A written duration, end or maximum.
     Written,
+    /// An end on the wall clock, a known time after the begin.
+    Window,
     EndSync,
     /// A link's action.
     Stop,

@@ -3,7 +3,7 @@
 use super::playback::{Playback, Presence};
 use super::stamp::Anchor;
 use crate::base::{Settings, Time};
-use crate::model::{Document, ElementId, ExternalKind};
+use crate::model::{Document, ElementId};
 
 pub(crate) struct Viewing {
     /// In order of time. If there are any, the viewer does nothing else.
@@ -80,7 +80,7 @@ impl Viewing {
 
                 Anchor::External(index) => {
                     let external = &document.externals[index as usize];
-                    self.events.is_empty() || (external.kind == ExternalKind::WallClock && !self.gives(&external.name))
+                    self.events.is_empty() || (external.kind.is_certain() && !self.gives(&external.name))
                 }
                 Anchor::Begin(of) | Anchor::End(of, _) => {
                     is_open[of.index()] || (of == id && is_open[document[id].parent.index()])

@@ -74,9 +74,11 @@ impl Grammar {
 fn refusal(document: &str) -> Result<(), Option<String>> {
     let report =
         Compiler::new(Memory::default().with("document", document), Settings::default()).check("document").unwrap();
-    let conditions = ["backwards", "twice", "convex", "two or more points", "time code", "applies", "maximum"];
-    let mut faults =
-        report.diagnostics().filter(|found| matches!(found.code, Code::InvalidTime | Code::InvalidAnnotation));
+    let conditions =
+        ["backwards", "twice", "convex", "two or more points", "time code", "applies", "maximum", "calendar", "zero"];
+    let mut faults = report.diagnostics().filter(|found| {
+        matches!(found.code, Code::InvalidTime | Code::InvalidAnnotation) || found.message.contains("malformed")
+    });
     faults.next().map_or(Ok(()), |fault| {
         Err(Some(fault.message.clone()).filter(|message| !conditions.iter().any(|words| message.contains(words))))
     })
@@ -89,6 +91,7 @@ fn values_are_read_exactly_when_the_grammar_has_them() {
         ("clock", smil(r#"<img src="a" dur="@"/>"#)),
         ("clip", smil(r#"<audio src="a" clipEnd="@"/>"#)),
         ("instants", smil(r#"<par><img src="a" begin="@"/></par>"#)),
+        ("expr", smil(r#"<img src="a" dur="1s" expr="@"/>"#)),
         ("ncl-time", r#"<ncl><body><media id="a"><area id="b" end="@"/></media></body></ncl>"#.into()),
     ];
     for name in ["ideal", "delay", "shrink", "stretch", "weight", "curve", "choices", "flex", "pause", "fixed"] {
@@ -98,11 +101,13 @@ fn values_are_read_exactly_when_the_grammar_has_them() {
         let (node, mut read) = (&grammar.0[rule], 0);
         for _ in 0..150 {
             let mut value = grammar.generate(node, &mut random);
-            let outcome = refusal(&carrier.replace('@', &value.replace('&', "&amp;").replace('"', "&quot;")));
+            let outcome = refusal(
+                &carrier.replace('@', &value.replace('&', "&amp;").replace('"', "&quot;").replace('<', "&lt;")),
+            );
             assert!(!matches!(outcome, Err(Some(_))), "{rule}: `{value}`: {outcome:?}");
             read += usize::from(outcome.is_ok());
             // Lists and names are read more kindly than the grammar has them.
-            if !["instants", "clip", "curve", "choices"].contains(&rule) {
+            if !["instants", "expr", "clip", "curve", "choices"].contains(&rule) {
                 value.insert(
                     random.usize(..=value.len()),
                     random.choice(".:,s5-%".chars().collect::<Vec<_>>()).unwrap(),

@@ -20,7 +20,7 @@ fn counts(report: &Report) -> BTreeMap<Code, usize> {
 /// The text without what elastime may write: time values, and the attributes and elements that carry them.
 fn skeleton(bytes: &[u8]) -> Vec<u8> {
     let timing = regex::bytes::Regex::new(concat!(
-        r#"(?s-u)\s+(el:\w+|dur|begin|end|explicitDur|delay|value|content|clip-?[bBeE]\w+|repeatDur|endsync|min|max)\s*=\s*("[^"]*"|'[^']*')"#,
+        r#"(?s-u)\s+(el:\w+|dur|begin|end|explicitDur|delay|value|content|clip-?[bBeE]\w+|repeatDur|endsync|expr|min|max)\s*=\s*("[^"]*"|'[^']*')"#,
         r#"|\s*<(property|bindParam) [^>]*>|</?(media|bind)\b|/?>|[0-9:.,]+\s*(ms|s)?\s*(?:</)"#
     ));
     let mut rest = timing.unwrap().replace_all(bytes, &b""[..]).into_owned();

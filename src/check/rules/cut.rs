@@ -11,8 +11,8 @@ use crate::play::{Cutter, Fate, Limit, Silence};
 pub(super) const CUT: Rule = Rule {
     code: Code::Cut,
     is_quiet_under: &[Doubt::UnreadTime],
-    what: "A written duration is cut short by another written value: a container's `dur`, `end` or `max`, or an NCL \
-           stop link.\nCuts that are plainly meant are not reported: loops, indefinite content, `endsync`, \
+    what: "A written duration is cut short by another written value: a container's `dur`, `end` or `max`, its window \
+           on the\nwall clock, or an NCL stop link.\nCuts that are plainly meant are not reported: loops, indefinite content, `endsync`, \
            `repeatDur`, and what the viewer does.",
     example: r#"<seq dur="10s">
   <img src="a.png" dur="6s"/>
@@ -57,7 +57,7 @@ pub(super) fn check(context: &Context, holds_missed: &[bool], findings: &mut Vec
             shut_out: Vec::new(),
         });
         let is_meant = cutter.cuts_loop
-            || !matches!(cutter.limit, Limit::Written | Limit::Stop)
+            || !matches!(cutter.limit, Limit::Written | Limit::Window | Limit::Stop)
             || matches!(element.kind, Kind::Area | Kind::Effect);
         let ends_at_once =
             || playback[cutter.element].intervals.first().and_then(|first| first.length()) == Some(Time::ZERO);
@@ -94,7 +94,11 @@ pub(super) fn check(context: &Context, holds_missed: &[bool], findings: &mut Vec
 fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
     let (document, cutter) = (context.document, cause.cutter);
     let holder = document.name(cutter.element);
-    let by = if cutter.limit == Limit::Stop { "a link that stops it".into() } else { format!("the end of {holder}") };
+    let by = match document.window(cutter.element).filter(|_| cutter.limit == Limit::Window) {
+        Some(window) => format!("the end of {holder}, whose window is {}", window.readable()),
+        None if cutter.limit == Limit::Stop => "a link that stops it".into(),
+        None => format!("the end of {holder}"),
+    };
     let mut shut_out = &cause.shut_out[..];
     let mut finding = match (cause.written.first(), shut_out.first(), cause.media.first()) {
         (Some(&(id, lost)), ..) => {
@@ -157,6 +161,7 @@ fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
         }
         _ if matches!(cutter.limit, Limit::Sibling(_)) => TAKE_TURNS,
         _ if cutter.limit == Limit::Meant => "shorten what comes before it, or end the container later",
+        _ if cutter.limit == Limit::Window => "shorten the content, or widen the window",
         _ if cutter.limit == Limit::EndSync => "shorten what comes before it, or end the container on another child",
         _ => "shorten the content or end it later; `elastime fix` finds the smallest change",
     };

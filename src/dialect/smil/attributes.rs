@@ -147,7 +147,7 @@ impl<'a> Reader<'a> {
                         "this link is followed by itself, and is taken as one that the viewer follows".into(),
                     );
                 }
-                "expr" => self.document[id].timing_mut().condition = Some(attribute.span()),
+                "expr" => self.condition(id, attribute),
                 "xml:base" => {
                     inherited.base =
                         Some(join_url(inherited.base.as_deref().unwrap_or_default(), &attribute.value()).into())

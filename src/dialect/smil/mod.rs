@@ -4,6 +4,7 @@
 //! elements. `write` and `explicit` turn chosen times back into attributes.
 
 mod attributes;
+mod condition;
 mod explicit;
 mod frontend;
 mod names;

@@ -58,6 +58,7 @@ pub(in crate::dialect) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding
         }
     }
     reader.resolve_references(tree);
+    reader.report_never_true();
 
     reader.document
 }

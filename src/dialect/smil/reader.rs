@@ -24,6 +24,8 @@ pub(super) struct References<'a> {
 
     pub shared_externals: FxHashMap<String, u32>,
     pub suggestions: usize,
+    /// The findings on an `expr` that never holds. Their messages lack the element's name.
+    pub never_true: Vec<(ElementId, Finding)>,
 }
 
 impl<'a> References<'a> {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::reader::Reader;
 use crate::base::{Code, Finding, Span, Time, quoted};
-use crate::model::{Base, ElementId, EndSync, External, ExternalKind, Hyperlink, Kind, Trigger, Written};
+use crate::model::{Base, ElementId, EndSync, External, ExternalKind, Hyperlink, Kind, Trigger, WallClock, Written};
 use crate::parse::syntax::{self, Instant, InvalidValue};
 use crate::parse::xml::{Attribute, Tree};
 
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
         let index =
             if is_shared { *self.references.shared_externals.entry(name.clone()).or_insert(next) } else { next };
         if index == next {
-            self.document.externals.push(External { name: name.into(), kind, source: None });
+            self.document.externals.push(External::new(name, kind));
         }
         Base::External(index)
     }
@@ -140,6 +140,14 @@ impl<'a> Reader<'a> {
         let base = self.external(name, ExternalKind::Interaction, is_shared);
         if let Base::External(index) = base {
             self.document.externals[index as usize].source = source;
+        }
+        base
+    }
+
+    fn wall_clock(&mut self, name: String, value: Option<WallClock>, is_shared: bool) -> Base {
+        let base = self.external(name, ExternalKind::WallClock, is_shared);
+        if let Base::External(index) = base {
+            self.document.externals[index as usize].wall_clock = value.map(Box::new);
         }
         base
     }
@@ -157,14 +165,14 @@ impl<'a> Reader<'a> {
             let (base, offset) = match instant {
                 Instant::Offset(offset) => (Base::Implicit, offset),
                 Instant::Indefinite => (Base::Indefinite, Time::ZERO),
-                Instant::WallClock(name) => (self.external(name, ExternalKind::WallClock, is_shared), Time::ZERO),
+                Instant::WallClock(name, value) => (self.wall_clock(name, value, is_shared), Time::ZERO),
                 Instant::Element { id: name, edge, is_event, offset } if name.is_empty() => {
                     (Base::Element { id, edge, is_event }, offset)
                 }
                 Instant::Element { id: name, offset, .. }
                     if name == PREFETCH_END && !ids.contains_key(PREFETCH_END) =>
                 {
-                    (self.external(format!("{PREFETCH_END}.endEvent"), ExternalKind::WallClock, is_shared), offset)
+                    (self.external(format!("{PREFETCH_END}.endEvent"), ExternalKind::Ready, is_shared), offset)
                 }
                 Instant::Element { id: name, edge, is_event, offset } => {
                     match self.find(&name, span, ids).map(|tag| self.timed_element(tag)) {

@@ -188,7 +188,7 @@ impl<'a> Reader<'a> {
         let next = self.document.externals.len() as u32;
         let index = if is_shared { *self.shared_externals.entry(name.clone()).or_insert(next) } else { next };
         if index == next {
-            self.document.externals.push(External { name: name.into(), kind, source: None });
+            self.document.externals.push(External::new(name, kind));
             self.sources.push(None);
         }
         Base::External(index)

@@ -192,7 +192,7 @@ pub(super) fn written_values(document: &Document, id: ElementId) -> impl Iterato
         (Setting::AreaEnd(id), area.end),
     ];
     let offset = move |trigger: &Written<Trigger>| {
-        (!document.is_wall_clock(trigger.value.base))
+        (!document.is_certain(trigger.value.base))
             .then_some(Written { value: trigger.value.offset, span: trigger.span })
     };
     let begins = (0..).zip(&timing.begin).map(move |(index, trigger)| (Setting::Offset(id, index), offset(trigger)));

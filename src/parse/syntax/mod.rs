@@ -2,14 +2,19 @@
 
 mod annotation;
 mod clock;
+mod expr;
+mod formula;
 mod invalid;
 mod ncl;
 mod style;
 mod timing;
 mod typed;
+mod wallclock;
 
 pub(crate) use self::annotation::{choices, curve, rate, time_range};
 pub(crate) use self::clock::{clip, clock, frame_grid, frame_rate, number, signed_clock};
+pub(crate) use self::expr::EARLIEST;
+pub(crate) use self::formula::Formula;
 pub use self::invalid::InvalidValue;
 pub(crate) use self::invalid::{keyword, nearest};
 pub(crate) use self::ncl::{Position, ncl_date, ncl_time, position};

@@ -9,9 +9,10 @@ use nom::combinator::{all_consuming, opt};
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
+use super::wallclock::{WallClockParts, wall_clock};
 use super::{InvalidValue, clock, signed_clock};
 use crate::base::Time;
-use crate::model::Edge;
+use crate::model::{Edge, WallClock};
 
 /// One entry of a list.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +32,8 @@ pub(crate) enum Instant {
         name: String,
         offset: Time,
     },
-    WallClock(String),
+    /// Its text, and its value if that can be read.
+    WallClock(String, Option<WallClock>),
 }
 
 /// The entries of a list that parse, each with its place in `text`, and the first fault.
@@ -45,14 +47,16 @@ pub(crate) fn instants(
     let mut copied = 0;
     for part in text.split(';').map(str::trim_ascii).filter(|part| !part.is_empty()) {
         let start = part.as_ptr() as usize - text.as_ptr() as usize;
-        match instant(part, &is_id) {
-            Ok(instant) => entries.push((instant, start..start + part.len())),
-            Err(fault) => {
-                mended =
-                    mended.zip(fault.reading.as_ref()).map(|(mended, reading)| mended + &text[copied..start] + reading);
-                copied = start + part.len();
-                faults.push(fault);
-            }
+        let (instant, fault) = on_wall_clock(part).unwrap_or_else(|| match instant(part, &is_id) {
+            Ok(instant) => (Some(instant), None),
+            Err(fault) => (None, Some(fault)),
+        });
+        entries.extend(instant.map(|instant| (instant, start..start + part.len())));
+        if let Some(fault) = fault {
+            mended =
+                mended.zip(fault.reading.as_ref()).map(|(mended, reading)| mended + &text[copied..start] + reading);
+            copied = start + part.len();
+            faults.push(fault);
         }
     }
     if entries.is_empty() && faults.is_empty() {
@@ -71,6 +75,30 @@ fn parenthesised(input: &str) -> IResult<&str, &str, ()> {
     delimited((multispace0, char('(')), take_until(")"), char(')')).map(str::trim).parse(input)
 }
 
+/// `None` if the entry is not about the wall clock. One with a fault stays in its list, since it was never meant to be at once.
+fn on_wall_clock(text: &str) -> Option<(Option<Instant>, Option<InvalidValue>)> {
+    let wrap = |value: &str| format!("wallclock({value})");
+    let (value, fault) = match all_consuming(preceded(tag_no_case("wallclock"), parenthesised)).parse(text) {
+        Ok((_, inner)) if text.starts_with("wallclock") => {
+            let (value, fault) = wall_clock(inner);
+            (value, fault.map(|fault| InvalidValue { reading: fault.reading.as_deref().map(wrap), ..fault }))
+        }
+        Ok((_, inner)) => {
+            let fault = InvalidValue::expected("`wallclock`", &text[.."wallclock".len()]);
+            (wall_clock(inner).0, Some(InvalidValue { reading: Some(wrap(inner)), ..fault }))
+        }
+        Err(_) if text.starts_with("wallclock(") => {
+            (None, Some(InvalidValue::expected("`wallclock(…)` with nothing after it", text)))
+        }
+        Err(_) => {
+            WallClockParts::of(text)?.date?;
+            let fault = InvalidValue::new("a date has to stand within `wallclock(…)`");
+            (wall_clock(text).0, Some(InvalidValue { reading: Some(wrap(text)), ..fault }))
+        }
+    };
+    Some((Some(Instant::WallClock(text.into(), value)), fault))
+}
+
 fn instant(text: &str, is_id: &impl Fn(&str) -> bool) -> Result<Instant, InvalidValue> {
     let offset = |rest: &str| match rest.trim_ascii_start() {
         "" => Ok(Time::ZERO),
@@ -81,8 +109,6 @@ fn instant(text: &str, is_id: &impl Fn(&str) -> bool) -> Result<Instant, Invalid
     };
     if text == "indefinite" {
         return Ok(Instant::Indefinite);
-    } else if all_consuming(preceded(tag("wallclock"), parenthesised)).parse(text).is_ok() {
-        return Ok(Instant::WallClock(text.into()));
     } else if let Ok((rest, key)) = delimited(tag_no_case::<_, _, ()>("accesskey("), anychar, char(')')).parse(text) {
         return Ok(Instant::Event { id: None, name: format!("accesskey({key})"), offset: offset(rest)? });
     } else if let Ok((_, (id, moment))) =

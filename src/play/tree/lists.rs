@@ -105,7 +105,7 @@ impl<'a> Evaluator<'a> {
             return Instances::default();
         }
         let at = Moment::unknown(Anchor::External(index), base.map_or(Time::ZERO, |base| base.at.earliest()));
-        Instances::of(Instance { is_optional: kind != ExternalKind::WallClock, ..Instance::scheduled(at) })
+        Instances::of(Instance { is_optional: !kind.is_certain(), ..Instance::scheduled(at) })
     }
 
     /// Takes out the events that come before the listener's parent begins, and all that is only known once that has ended.
@@ -130,6 +130,11 @@ impl<'a> Evaluator<'a> {
         let is_wanted = |end: Trigger| !restarts || !timing.begins_on_event(end.base);
         let (simple, mut instances) = (self.simple(id), self.instances(id, &timing.end, is_wanted));
         instances.sort();
+        if let Some(window) = document.window(id) {
+            let begins = self.instances(id, &timing.begin, |_| true).list;
+            instances.list = begins.into_iter().map(|begin| begin.plus(window)).collect();
+            return Ends { id, timing, simple, media_length, awaits_event: false, instances };
+        }
         let awaits_event = awaits_event || instances.has_indefinite || instances.has_missed;
         Ends { id, timing, simple, media_length, awaits_event, instances }
     }

@@ -351,6 +351,7 @@ impl<'a> Placer<'a> {
             Ending::Trigger(index) if timing.end[usize::from(index)].value.base == Base::Implicit => {
                 (timing.end[usize::from(index)].span, Limit::Written)
             }
+            Ending::Trigger(_) if self.evaluator.document.window(id).is_some() => (timing.end[0].span, Limit::Window),
             Ending::Max => (timing.max.map_or(element.tag, |max| max.span), Limit::Written),
             Ending::Trigger(index) => (timing.end[usize::from(index)].span, Limit::Meant),
             Ending::Stopped(sibling) => (self.evaluator.document[sibling].tag, Limit::Sibling(sibling)),

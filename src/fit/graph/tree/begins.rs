@@ -64,7 +64,7 @@ impl Lowering<'_, '_> {
             return Some(from);
         }
         let (setting, span) = (Setting::Offset(id, index.into()), trigger.map_or(element.tag, |trigger| trigger.span));
-        let takes_offset = trigger.is_none_or(|trigger| !document.is_wall_clock(trigger.value.base));
+        let takes_offset = trigger.is_none_or(|trigger| !document.is_certain(trigger.value.base));
         let written = trigger.map(|trigger| trigger.value.offset);
         Some(match self.builder.offset_room(setting, &Declared::of(document, id), written).filter(|_| takes_offset) {
             Some(room) => self.builder.elastic(from, setting, room, span),

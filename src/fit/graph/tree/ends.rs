@@ -100,7 +100,7 @@ impl Lowering<'_, '_> {
                         _ => None,
                     }
                 }
-                _ if document.is_wall_clock(source) => Some(self.builder.fresh()),
+                _ if document.is_certain(source) => Some(self.builder.fresh()),
                 _ => None,
             };
             if element.timing().end_offset().is_some() {

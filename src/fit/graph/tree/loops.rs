@@ -4,7 +4,7 @@ use super::lowering::{Lowering, Stage};
 use crate::base::with_stack;
 use crate::fit::graph::Role;
 use crate::fit::graph::asked::Cycle;
-use crate::model::{Base, ElementId, ExternalKind, Setting, Written};
+use crate::model::{Base, ElementId, Setting, Written};
 use crate::play::Anchor;
 
 impl Lowering<'_, '_> {
@@ -29,14 +29,12 @@ impl Lowering<'_, '_> {
     fn is_aside(&self, id: ElementId) -> bool {
         let (document, element) = (self.builder.document, &self.builder.document[id]);
         let external = |index: u32| &document.externals[index as usize];
-        let is_scheduled =
-            |base: Base| matches!(base, Base::External(index) if external(index).name.starts_with("wallclock"));
+
         let anchor = self.plan(id).map(|plan| plan.begin.anchor);
-        let is_signalled =
-            matches!(anchor, Some(Anchor::External(index)) if external(index).kind != ExternalKind::WallClock);
+        let is_signalled = matches!(anchor, Some(Anchor::External(index)) if !external(index).kind.is_certain());
         is_signalled
             || (element.fixed_duration().is_some() && !element.timing().loops_for_ever())
-            || element.timing().end.iter().any(|end| !is_scheduled(end.value.base))
+            || element.timing().end.iter().any(|end| !document.is_wall_clock(end.value.base))
     }
 
     fn find_cycles(&mut self, id: ElementId, takes_asides: bool, cycles: &mut Vec<Cycle>) {

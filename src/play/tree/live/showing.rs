@@ -6,7 +6,7 @@ use super::cast::{Cast, Due, Phase, Step};
 use super::warped;
 use super::wires::Wires;
 use crate::base::{Time, limits};
-use crate::model::{Base, Document, Edge, ElementId, ExternalKind, Scenario};
+use crate::model::{Base, Document, Edge, ElementId, Scenario};
 use crate::play::tree::evaluate::Evaluator;
 use crate::play::{Anchor, Fault, Miss, Playback, Presence, Stamp, Viewing, Watched};
 
@@ -86,7 +86,9 @@ impl Cast<'_> {
     /// For each element, whether it is or holds something whose end was waited for and cannot be known.
     fn open_elements(&self, viewing: &Viewing) -> Vec<bool> {
         let document = self.document;
-        let is_unknown = |base: Base| matches!(base, Base::External(index) if document.externals[index as usize].kind == ExternalKind::WallClock && !viewing.gives(&document.externals[index as usize].name));
+        let is_unknown = |base: Base| {
+            document.external(base).is_some_and(|external| external.kind.is_certain() && !viewing.gives(&external.name))
+        };
         document.holds(|id| {
             let (element, simple) = (&document[id], self.written.slots[id.index()].simple);
             let has_unknown_length =
