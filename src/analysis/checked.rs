@@ -102,7 +102,7 @@ impl Checked {
         if feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document) {
             let fit = Fitter::of(&played, settings).probe();
             match fit.schedule {
-                Ok(_) => findings.extend(fit::wrong_durations(&played.document, &fit.graph)),
+                Ok(_) => findings.extend(fit::wrong_durations(&played, &fit.graph)),
                 Err(Failure::Findings(errors)) => findings.extend(errors),
                 Err(Failure::Unsolved(_) | Failure::Unwritable(_)) => {}
             }

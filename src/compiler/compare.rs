@@ -25,8 +25,14 @@ pub(super) fn performance(loader: &Loader, path: &Path) -> Result<Performance, E
         .iter()
         .map(|played| play::play(&played.document, &played.scenario, Unroll::Finite))
         .collect();
-    let part =
-        |(document, playback)| Part { document, playback, written: None, viewing: None, ranges: Default::default() };
+    let part = |(document, playback)| Part {
+        document,
+        playback,
+        written: None,
+        viewing: None,
+        ranges: Default::default(),
+        turns: Default::default(),
+    };
     let parts: Vec<_> = documents().zip(&playbacks).map(part).collect();
     let timeline = Timeline::new(
         path,

@@ -9,11 +9,11 @@ use super::shown::Shown;
 use super::steps::{self, Fitted};
 use crate::analysis::Analysis;
 use crate::base::{Code, Finding};
-use crate::fit;
 use crate::fit::graph::{self, Purpose};
 use crate::parse::Loader;
 use crate::play::Played;
 use crate::report::{Part, Report, Summary, Timeline};
+use crate::{fit, play};
 
 /// Which timing a timeline shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,10 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
                 ranges(played)
             } else {
                 FxHashMap::default()
+            },
+            turns: {
+                let shown = fitted.as_ref().map_or(played, |fitted| &fitted.analysis.documents[0]);
+                play::turn_ranges(&shown.document, &shown.scenario)
             },
         }
     };

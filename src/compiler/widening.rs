@@ -76,7 +76,8 @@ fn as_share(settings: &Settings, document: &Document, graph: &TemporalGraph) -> 
     let goal = (2..9).map(|digits| share(10u64.pow(digits))).find(|goal| goal.bounds(written).0 == asked)?;
     let flag = goal.flag(selector);
     let settings = asking_for(settings, &Offer { selector: selector.as_str().into(), goal });
-    (!graph::declares_elasticity(document)).then_some((flag, settings))
+    // A change of pace leaves the picks of a pool as unequal as they are.
+    (!graph::declares_elasticity(document) && document.pools().next().is_none()).then_some((flag, settings))
 }
 
 /// The least `--flex` on this kind of element that succeeds.

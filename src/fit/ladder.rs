@@ -8,7 +8,7 @@ use super::schedule::{Failure, Schedule};
 use super::solver::Solver;
 use super::{implied, notes, refusal, release};
 use crate::base::Settings;
-use crate::model::{Document, ElementId, Goal, Scenario};
+use crate::model::{Document, ElementId, Goal, Kind, Scenario};
 use crate::play::{self, Playback, Played, Unroll};
 use crate::tension::Cost;
 
@@ -112,6 +112,9 @@ impl<'a> Fitter<'a> {
         let schedule = Solver::new(self.settings, cost).solve(graph)?;
         let notes = notes::of(self.document, self.scenario, self.settings.grid, graph, &schedule, way, &released.ties);
         graph.findings.extend(notes);
+        if graph.is_narrowed && !schedule.moves.is_empty() {
+            return Ok(Schedule { is_optimal: false, lower_bound: 0.0, ..schedule });
+        }
         Ok(Schedule { is_optimal: schedule.is_optimal && released.is_proven, ..schedule })
     }
 }
@@ -159,7 +162,7 @@ fn ways(document: &Document, cost: Cost) -> Vec<Way> {
     };
     // Slides under a music bed fill their slot themselves if they can.
     let mut ways: Vec<_> = ways.into_iter().flat_map(|way| [way, Way { takes_fillers: true, ..way }]).collect();
-    if document.elements.iter().any(|element| element.timing().condition.is_some()) {
+    if document.elements.iter().any(|element| element.timing().condition.is_some() || element.kind == Kind::Pool) {
         ways.extend(ways.clone().into_iter().map(|way| Way { grants_conditions: true, ..way }));
     }
     ways

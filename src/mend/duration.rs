@@ -17,7 +17,7 @@ pub(super) fn mend_duration(loader: &Loader, analysis: &Analysis) -> Option<Mend
     let (cost, mut barred) = (fit::cost_of_mend(loader.settings), Vec::new());
     loop {
         let fit = Fitter::of(played, loader.settings).fit(cost, &barred)?;
-        let is_wanted = fit.graph.unfollowed.is_empty() && !fit::wrong_durations(document, &fit.graph).is_empty();
+        let is_wanted = fit.graph.unfollowed.is_empty() && !fit::wrong_durations(played, &fit.graph).is_empty();
         let schedule = fit.schedule.ok().filter(|_| is_wanted)?;
         let mend = Mend::of_moves(document, &*analysis.notation, &schedule.moves, schedule.is_optimal);
         let result =

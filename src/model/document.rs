@@ -144,6 +144,10 @@ impl Document {
         self.nature.structure == Structure::Stated
     }
 
+    pub fn pools(&self) -> impl Iterator<Item = ElementId> {
+        self.ids().filter(|&id| self[id].kind == Kind::Pool)
+    }
+
     pub fn has_links(&self) -> bool {
         self.nature.structure == Structure::Links
     }

@@ -9,6 +9,8 @@ pub(crate) enum Kind {
     Par,
     Seq,
     Excl,
+    /// A sequence that plays only some of its children in each turn. Each is timed as if it were picked first.
+    Pool,
     /// Plays one of its children.
     Switch,
     /// Passes its children through, as a hyperlink does.
@@ -35,12 +37,12 @@ pub(crate) enum Kind {
 
 impl Kind {
     pub fn is_container(self) -> bool {
-        matches!(self, Self::Par | Self::Seq | Self::Excl | Self::Switch | Self::Wrapper | Self::Context)
+        matches!(self, Self::Par | Self::Seq | Self::Excl | Self::Pool | Self::Switch | Self::Wrapper | Self::Context)
     }
 
     /// Its children play one after another.
     pub fn takes_turns(self) -> bool {
-        self == Self::Seq
+        matches!(self, Self::Seq | Self::Pool)
     }
 
     pub fn is_still(self) -> bool {
@@ -134,6 +136,11 @@ impl Element {
 
     pub fn timing_mut(&mut self) -> &mut Timing {
         self.timing.get_or_insert_with(|| Box::new(Timing::PLAIN))
+    }
+
+    /// How many children it plays in a turn if it is a pool, and otherwise one.
+    pub fn picks(&self) -> usize {
+        self.timing().picks.filter(|_| self.kind == Kind::Pool).map_or(1, |picks| picks.value as usize)
     }
 
     pub fn clip(&self) -> Clip {

@@ -12,6 +12,9 @@ use crate::base::host::{Flaw, Probe};
 /// How far a probed length may be from what a player finds: encoders pad by a frame or two.
 pub(crate) const PROBE_ERROR: Time = Time::from_millis(100);
 
+/// The `src` with which a signage player is told to show nothing.
+const BLANK_SCREEN: &str = "adapi:blankScreen";
+
 /// A file that elements play.
 pub(crate) struct Medium {
     /// As written.
@@ -22,6 +25,10 @@ pub(crate) struct Medium {
 }
 
 impl Medium {
+    pub fn is_blank_screen(&self) -> bool {
+        *self.src == *BLANK_SCREEN
+    }
+
     /// Where it is, as seen from its document.
     pub fn url(&self) -> &str {
         self.url.as_ref().unwrap_or(&self.src)
@@ -89,6 +96,9 @@ impl Kind {
             ("text", "plain" | "") => Some(Self::Text),
             _ => None,
         });
+        if src == BLANK_SCREEN {
+            return Some(Self::Image);
+        }
         let extension =
             src.split(['#', '?']).next()?.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
         by_type.or_else(|| match &*extension? {

@@ -26,7 +26,7 @@ pub(crate) use self::link::{
     Action, CURSOR_KEYS, Cue, Event, FOCUS, Focusable, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb,
 };
 pub(crate) use self::medium::{Absence, Length, MediaTable, Medium, PROBE_ERROR};
-pub(crate) use self::scenario::Scenario;
+pub(crate) use self::scenario::{Picks, Scenario};
 pub(crate) use self::timing::{
     Base, Count, Duration, Edge, EndSync, External, ExternalKind, Fill, Hyperlink, Interrupt, Priority, Restart,
     Timing, Trigger,

@@ -16,6 +16,19 @@ pub(crate) struct Scenario {
     forced: FxHashSet<ElementId>,
     /// Each condition that only the player can decide holds, unless a variable says otherwise.
     grants_conditions: bool,
+    pub picks: Picks,
+}
+
+/// Which children a pool picks.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Picks {
+    /// Any, so that its turn has a known length only if they all give the same.
+    #[default]
+    Any,
+    Shortest,
+    Longest,
+    /// The very longest each time, as it is once a fit has made them equal.
+    Level,
 }
 
 impl Scenario {
@@ -25,7 +38,11 @@ impl Scenario {
     }
 
     pub fn granting_conditions(&self) -> Self {
-        Self { grants_conditions: true, ..self.clone() }
+        Self { grants_conditions: true, picks: Picks::Level, ..self.clone() }
+    }
+
+    pub fn picking(&self, picks: Picks) -> Self {
+        Self { picks, ..self.clone() }
     }
 
     pub fn value(&self, variable: &str) -> Option<&str> {

@@ -147,6 +147,10 @@ pub(crate) struct Timing {
     /// What that condition is, if it is an `expr`.
     pub expr: Option<Box<Expr>>,
     pub test: Option<Test>,
+    /// In an `excl` it has no `begin`, and is meant to play whenever nothing outranks it.
+    pub is_fallback: bool,
+    /// How many of its children the player picks for each turn, in an order of its own.
+    pub picks: Option<Written<u32>>,
     /// A switch plays it if no alternative passes its test.
     pub is_default: bool,
     /// The element that it is a fresh instance of.
@@ -175,6 +179,8 @@ impl Timing {
         condition: None,
         expr: None,
         test: None,
+        is_fallback: false,
+        picks: None,
         is_default: false,
         copy_of: None,
         blank_duration: None,

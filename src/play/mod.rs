@@ -6,6 +6,7 @@ mod causal;
 mod endless;
 mod playback;
 mod played;
+mod ranges;
 mod scenarios;
 mod stamp;
 mod stated;
@@ -16,6 +17,7 @@ mod viewing;
 
 pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Lap, Limit, Plan, Playback, Presence, Silence, Unroll};
 pub(crate) use self::played::{Played, play, watch};
+pub(crate) use self::ranges::turn_ranges;
 pub(crate) use self::scenarios::other_scenarios;
 pub(crate) use self::stamp::{Anchor, Stamp};
 pub(crate) use self::telling::{Telling, telling};

@@ -25,6 +25,7 @@ fn label(arc: &Arc) -> String {
         (Role::Slack(_), _) => "slack".into(),
         (Role::Fill(_), _) => format!("fill {range}"),
         (Role::Sync(_), _) => "sync".into(),
+        (Role::Pick(_), _) => "pick".into(),
         _ => range,
     }
 }

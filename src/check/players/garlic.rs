@@ -1,9 +1,13 @@
 //! garlic-player.
 
 use super::departure::{clip_begin, differs, ignored};
+use super::habits::{Habits, Picking, Unbegun};
 use crate::base::Finding;
 use crate::model::{Base, Document, ElementId};
 use crate::parse::xml;
+
+pub(super) const HABITS: Habits =
+    Habits { reads_play_mode: false, picking: Picking::AnyMetadata, unbegun: Unbegun::Waits, ..Habits::STANDARD };
 
 pub(super) fn check(document: &Document, id: ElementId, findings: &mut Vec<Finding>) {
     let (element, timing) = (&document[id], document[id].timing());

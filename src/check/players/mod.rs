@@ -3,13 +3,23 @@
 mod departure;
 mod garlic;
 mod ginga;
+mod habits;
 mod signageos;
 
 use self::departure::Import;
+pub(crate) use self::habits::{Habits, Picking, Unbegun};
 use crate::base::{Finding, Player};
 use crate::model::{Document, Structure};
 use crate::parse::xml::Node;
 use crate::play::Played;
+
+pub(crate) fn habits(player: Option<Player>) -> &'static Habits {
+    match player {
+        Some(Player::SignageOs) => &signageos::HABITS,
+        Some(Player::Garlic) => &garlic::HABITS,
+        Some(Player::Ginga) | None => &Habits::STANDARD,
+    }
+}
 
 /// What the player refuses in a file's markup, whatever its timing.
 pub(crate) fn check_markup<'a>(player: Player, root: Node<'a>, import: Import<'a, '_>, findings: &mut Vec<Finding>) {
@@ -47,3 +57,5 @@ pub(crate) fn binds_fit(player: Player, document: &Document) -> bool {
 pub(crate) fn check_written_delays(played: &Played) -> Vec<Finding> {
     ginga::lost_delays(played)
 }
+
+pub(crate) fn check_smil_markup(_player: Player, _root: Node, _findings: &mut Vec<Finding>) {}

@@ -1,8 +1,18 @@
 //! signageOS's SMIL player.
 
 use super::departure::{clip_begin, differs, ignored};
+use super::habits::{Habits, Picking, Unbegun};
 use crate::base::{Edit, Finding, Time, quoted};
-use crate::model::{Document, ElementId, EndSync, Kind};
+use crate::model::{Document, ElementId, EndSync, Interrupt, Kind, Priority};
+
+pub(super) const HABITS: Habits = Habits {
+    reads_play_mode: true,
+    picking: Picking::None,
+    unbegun: Unbegun::IsFallback,
+    peers: "peer",
+    reads_higher: false,
+    priority: Priority { peers: Interrupt::Never, higher: Interrupt::Stop, ..Priority::DEFAULT },
+};
 
 pub(super) fn check(document: &Document, id: ElementId, findings: &mut Vec<Finding>) {
     let (element, timing) = (&document[id], document[id].timing());

@@ -47,17 +47,14 @@ pub(crate) fn gaps(document: &Document, playback: &Playback) -> Vec<Gap> {
         let (element, presence) = (&document[id], &playback[id]);
         let allows_pause =
             element.annotations.iter().any(|annotation| annotation.value == Annotation::AllowPause(true));
+        // Of a pool's picks, only the first has a place on the timeline.
+        let is_content = (!element.kind.is_container() && element.kind != Kind::Command) || element.picks() > 1;
         let parent_begin = || playback[element.parent].intervals.first().and_then(|first| known(first.begin));
         for interval in &presence.intervals {
             let (begin, until) =
                 (known(interval.begin), interval.shown_until.and_then(known).unwrap_or(Time::SATURATED));
             match begin {
-                Some(begin)
-                    if !element.kind.is_container() && element.kind != Kind::Command && until > begin
-                        || allows_pause =>
-                {
-                    covered.push((begin, until, id))
-                }
+                Some(begin) if is_content && until > begin || allows_pause => covered.push((begin, until, id)),
                 // A condition or the wall clock may put it anywhere in its parent.
                 None if matches!(interval.begin.anchor, Anchor::Begin(_) | Anchor::External(_)) => {
                     horizon = parent_begin().map_or(horizon, |begin| horizon.min(begin))

@@ -11,6 +11,7 @@ mod link_order;
 mod never_ends;
 mod never_plays;
 mod out_of_reach;
+mod overfull_pool;
 mod player_differs;
 mod reading;
 mod timing_cycle;
@@ -77,6 +78,7 @@ pub(super) fn check_playback(context: &Context, findings: &mut Vec<Finding>, uns
     gap::check(context, findings);
     blank_zone::check(context, findings);
     too_long::check(context, findings);
+    overfull_pool::check(context, findings);
     never_ends::check(context, findings);
     if context.playback.presences.iter().any(|presence| presence.fate.is_some() || presence.displaced_by.is_some())
         || context.document.has_links()

@@ -2,6 +2,7 @@
 
 use super::package::{Format, total};
 use crate::base::{Code, Edit, Finding, Span, Time, quoted};
+use crate::check::players::Habits;
 use crate::dialect::smil;
 use crate::model::{Document, ElementId, Kind, Written};
 use crate::parse::xml::{Attribute, Node};
@@ -62,7 +63,7 @@ pub(super) fn is_overlay(root: Node) -> bool {
 
 /// Reads an overlay of a book of this format, if that is known.
 pub(super) fn read(root: Node, format: Option<Format>, findings: &mut Vec<Finding>) -> (Document, Marks) {
-    let mut document = smil::read(root, findings);
+    let mut document = smil::read(root, &Habits::STANDARD, findings);
     document.nature.text_stays_in_view = true;
     if format == Some(Format::Epub) {
         check_plain_clips(&document, findings);

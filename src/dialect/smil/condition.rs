@@ -1,10 +1,9 @@
 //! The `expr` of an element, and the faults in its text.
 
 use super::reader::Reader;
-use crate::base::Edit;
-use crate::base::{Code, Finding, quoted};
+use crate::base::{Code, Edit, Finding, quoted};
 use crate::model::{ElementId, Expr};
-use crate::parse::syntax::{self, Formula, InvalidValue};
+use crate::parse::syntax::{self, Formula};
 use crate::parse::xml::Attribute;
 
 impl Reader<'_> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{explicit, read, write};
 use crate::base::Finding;
 use crate::base::host::{Host, Unreadable};
+use crate::check::players;
 use crate::dialect::frontend::{Claim, Dialect, Frontend, Input, Notation, extension, opens_with};
 use crate::model::{Document, Move, Rewrite, Scenario};
 use crate::parse::xml::{Node, Tree};
@@ -37,7 +38,10 @@ impl Frontend for Smil {
         carriers: Carriers,
     ) -> Result<Input, Unreadable> {
         let Some(root) = tree.root() else { return Ok(Input::unread(findings)) };
-        let document = read(root, &mut findings);
+        let document = read(root, players::habits(loader.settings.player), &mut findings);
+        if let Some(player) = loader.settings.player {
+            players::check_smil_markup(player, root, &mut findings);
+        }
         Ok(Input::of(loader.complete(Some(&tree), document, carriers, findings), Self))
     }
 }

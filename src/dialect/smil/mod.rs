@@ -8,6 +8,7 @@ mod condition;
 mod explicit;
 mod frontend;
 mod names;
+mod pool;
 mod read;
 mod reader;
 mod references;

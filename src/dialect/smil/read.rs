@@ -9,6 +9,7 @@ use super::names;
 use super::reader::{Reader, References};
 use crate::base::host::join_url;
 use crate::base::{Code, Finding, Time, quoted, with_stack};
+use crate::check::players::Habits;
 use crate::model::{
     Document, Duration, Element, ElementId, Interrupt, Kind, MediaTable, Nature, Priority, Structure, Written,
 };
@@ -25,7 +26,7 @@ const NATURE: Nature = Nature {
 };
 
 /// Reads a document whose root is `smil`.
-pub(in crate::dialect) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding>) -> Document {
+pub(in crate::dialect) fn read<'a>(root: Node<'a>, habits: &'a Habits, findings: &'a mut Vec<Finding>) -> Document {
     let tree = root.tree;
     let mut document = Document::new(NATURE, tree.source.clone());
     document.elements.reserve(tree.nodes().len());
@@ -34,6 +35,7 @@ pub(in crate::dialect) fn read<'a>(root: Node<'a>, findings: &'a mut Vec<Finding
         findings,
         references: References::default(),
         root,
+        habits,
         media: MediaTable::default(),
         regions: FxHashMap::default(),
     };
@@ -139,7 +141,9 @@ impl<'a> Reader<'a> {
         self.document[id].annotations = annotate::attributes(node, self.findings);
         with_stack(|| self.children(node, id, &inherited, Priority::DEFAULT));
         self.document.close(id);
-
+        if node.name() == "seq" {
+            self.pool(node, id);
+        }
         let element = &mut self.document[id];
         if matches!(kind, Kind::Par | Kind::Seq)
             && id != ElementId::ROOT
@@ -196,6 +200,7 @@ impl<'a> Reader<'a> {
     fn priority(&mut self, node: Node<'a>, class: u32) -> Priority {
         let (stop, pause) = (("stop", Interrupt::Stop), ("pause", Interrupt::Pause));
         let (defer, never) = (("defer", Interrupt::Defer), ("never", Interrupt::Never));
+        let (habits, usual) = (self.habits, self.habits.priority);
         let mut read = |name: &str, options: &[(&str, Interrupt)], default| {
             node.attribute(name)
                 .and_then(|attribute| self.parse(attribute, |text| keyword(text, options)))
@@ -203,9 +208,9 @@ impl<'a> Reader<'a> {
         };
         Priority {
             class,
-            peers: read("peers", &[stop, pause, defer, never], Priority::DEFAULT.peers),
-            higher: read("higher", &[stop, pause], Priority::DEFAULT.higher),
-            lower: read("lower", &[defer, never], Priority::DEFAULT.lower),
+            peers: read(habits.peers, &[stop, pause, defer, never], usual.peers),
+            higher: if habits.reads_higher { read("higher", &[stop, pause], usual.higher) } else { usual.higher },
+            lower: read("lower", &[defer, never], usual.lower),
         }
     }
 

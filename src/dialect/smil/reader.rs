@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::base::Finding;
+use crate::check::players::Habits;
 use crate::model::{Document, ElementId, MediaTable};
 use crate::parse::xml::{Attribute, Node};
 
@@ -13,6 +14,7 @@ pub(super) struct Reader<'a> {
     pub findings: &'a mut Vec<Finding>,
     pub references: References<'a>,
     pub root: Node<'a>,
+    pub habits: &'a Habits,
     pub regions: FxHashMap<Cow<'a, str>, u32>,
     pub media: MediaTable<'a>,
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::reader::Reader;
 use crate::base::{Code, Finding, Span, Time, quoted};
+use crate::check::players::Unbegun;
 use crate::model::{Base, ElementId, EndSync, External, ExternalKind, Hyperlink, Kind, Trigger, WallClock, Written};
 use crate::parse::syntax::{self, Instant, InvalidValue};
 use crate::parse::xml::{Attribute, Tree};
@@ -87,13 +88,15 @@ impl<'a> Reader<'a> {
     fn default_begin(&mut self, id: ElementId, is_signage: bool) {
         let element = &self.document[id];
         let (timing, span) = (element.timing(), element.tag);
-        let waits = self.document[element.parent].kind == Kind::Excl
-            && timing.begin.is_empty()
-            && timing.condition.is_none()
-            && element.kind != Kind::Switch;
-        if waits && is_signage {
-            // Signage players start it whenever nothing of a higher priority plays.
-            self.document[id].timing_mut().condition = Some(span);
+        let waits =
+            self.document[element.parent].kind == Kind::Excl && timing.begin.is_empty() && element.kind != Kind::Switch;
+        let is_fallback = match self.habits.unbegun {
+            Unbegun::AsTheDocumentSuggests => is_signage || timing.condition.is_some(),
+            unbegun => unbegun == Unbegun::IsFallback,
+        };
+        if waits && is_fallback {
+            let timing = self.document[id].timing_mut();
+            (timing.is_fallback, timing.condition) = (true, timing.condition.or(Some(span)));
         } else if waits {
             self.document[id]
                 .timing_mut()
@@ -157,7 +160,7 @@ impl<'a> Reader<'a> {
         let (instants, fault) = syntax::instants(&text, |name| ids.contains_key(name));
         self.findings.extend(fault.map(|fault| Finding::invalid(Code::InvalidTime, whole, fault)));
         // Siblings that begin on one event begin together. Anywhere else, it is the next time that it happens.
-        let is_shared = attribute.name() == "begin" && self.document[self.document[id].parent].kind != Kind::Seq;
+        let is_shared = attribute.name() == "begin" && !self.document[self.document[id].parent].kind.takes_turns();
         let mut triggers = Vec::with_capacity(instants.len());
         for (instant, range) in instants {
             let part = Span { start: whole.start + range.start as u32, end: whole.start + range.end as u32, ..whole };

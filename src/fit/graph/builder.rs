@@ -31,6 +31,8 @@ pub(super) struct Builder<'a> {
     pub synced: Vec<Synced>,
     /// The cycles that a demand is about.
     pub asked_cycles: Vec<Cycle>,
+    /// What to add to the least and the greatest length that is asked of an element, for the pools in it to fit.
+    pub margins: FxHashMap<ElementId, (Time, Time)>,
     /// The first node of the frame that an external event begins.
     origins: FxHashMap<(Anchor, ElementId), Node>,
 }
@@ -59,6 +61,7 @@ impl<'a> Builder<'a> {
             graph,
             synced: Vec::new(),
             asked_cycles: Vec::new(),
+            margins: FxHashMap::default(),
             origins: FxHashMap::default(),
         }
     }

@@ -58,7 +58,8 @@ impl Builder<'_> {
             return self.graph.unfollowed.push(finding.label(span, "asked for here"));
         }
         let (least, greatest) = goal.bounds(written);
-        self.demand(from, to, Role::Total(id), span, (Some(least), Some(greatest)));
+        let margins = self.margins.get(&id).copied().unwrap_or_default();
+        self.demand(from, to, Role::Total(id), span, (Some(least + margins.0), Some(greatest + margins.1)));
     }
 
     fn cannot_follow_cycle(&mut self, cycle: &Cycle, span: Span) {

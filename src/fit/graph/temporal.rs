@@ -31,6 +31,8 @@ pub(crate) enum Role {
     /// The container's content ends with it, or by then.
     Fill(ElementId),
     Sync(ElementId),
+    /// A child of this pool is as long as its longest, or nearly.
+    Pick(ElementId),
     /// The bounds of a container's length.
     Bounds(ElementId),
     Constraint,
@@ -50,7 +52,10 @@ pub(crate) enum Role {
 impl Role {
     /// Whether the author asks for it, as against its following from how the document plays.
     pub fn is_demand(self) -> bool {
-        matches!(self, Self::Fill(_) | Self::Sync(_) | Self::Total(_) | Self::Bounds(_) | Self::Constraint)
+        matches!(
+            self,
+            Self::Fill(_) | Self::Sync(_) | Self::Pick(_) | Self::Total(_) | Self::Bounds(_) | Self::Constraint
+        )
     }
 }
 
@@ -138,6 +143,8 @@ pub(crate) struct TemporalGraph {
     pub ceiling: Option<Time>,
     /// A music bed, or something endless beside synchronised zones, was left out of a fill that it could have met.
     pub has_spare_filler: bool,
+    /// It shuts out some schedules that would do, so its best may not be the best of all.
+    pub is_narrowed: bool,
     /// Demands that cannot be followed, and so cannot be promised.
     pub unfollowed: Vec<Finding>,
     /// Faults in annotations, and notes.

@@ -8,8 +8,8 @@ mod values;
 use self::conditions::granted_conditions;
 use self::flags::idle_flags;
 use self::shape::given_up;
-use self::values::off_grid;
 pub(crate) use self::values::wrong_durations;
+use self::values::{evened_pools, off_grid};
 use super::graph::{self, Elastic, TemporalGraph, Tie, Way};
 use super::schedule::Schedule;
 use crate::base::{Code, Finding, Time};
@@ -32,6 +32,7 @@ pub(super) fn of(
     if way.grants_conditions {
         notes.extend(granted_conditions(document, scenario, graph, schedule));
     }
+    notes.extend(evened_pools(document, graph));
     notes.extend(off_grid(document, graph, &schedule.moves, grid));
     notes.extend(idle_flags(document, graph, &schedule.moves));
     notes

@@ -21,7 +21,12 @@ impl Part<'_> {
     pub fn element(&self, document: &Document) -> Option<ElementId> {
         match self.arc.role {
             Role::Elastic(setting) => document.subject_of(setting),
-            Role::Length(id) | Role::Bounds(id) | Role::Fill(id) | Role::Sync(id) | Role::Total(id) => Some(id),
+            Role::Length(id)
+            | Role::Bounds(id)
+            | Role::Fill(id)
+            | Role::Sync(id)
+            | Role::Pick(id)
+            | Role::Total(id) => Some(id),
             Role::Offset(id) | Role::Slack(id) => id,
             Role::Stretch(id) | Role::Derived(id) => Some(id),
             Role::Constraint | Role::Order | Role::Wish | Role::Tie => None,
@@ -99,6 +104,7 @@ impl Part<'_> {
             Role::Fill(_) if self.is_max => "its content must last until it ends".into(),
             Role::Fill(_) => "its content must be over when it ends".into(),
             Role::Sync(_) => "its children must end together".into(),
+            Role::Pick(_) => "whatever it picks has to fit, so its children must be equally long".into(),
             Role::Constraint if self.bound == Time::ZERO => "this must hold".into(),
             Role::Constraint => format!("asks for {extent}{}", self.bound),
             Role::Total(_) => format!("asks for {extent}{}", self.bound),

@@ -10,7 +10,7 @@ use jiff::Timestamp;
 use jiff::tz::Offset;
 
 use super::formula::{Formula, Malformed, depths};
-use super::{InvalidValue, nearest};
+use super::nearest;
 use crate::base::quoted;
 use crate::model::{Comparison, DAY, Dial, Expr};
 

@@ -6,7 +6,7 @@ use super::active::Local;
 use super::evaluate::{Evaluator, State};
 use super::moment::Moment;
 use crate::base::Time;
-use crate::model::{Duration, ElementId, EndSync, Kind};
+use crate::model::{Duration, ElementId, EndSync, Kind, Picks};
 use crate::play::{Anchor, Silence};
 
 /// One interval that a `par` or an `excl` may wait for.
@@ -87,6 +87,7 @@ impl Evaluator<'_> {
         let own = match element.kind {
             Kind::Area | Kind::Effect => return None,
             Kind::Seq => return self.sequence_end(id),
+            Kind::Pool => return self.pool_end(id),
             _ if self.document.is_open_ended(id) && element.clip().end.is_none() => return None,
             kind if kind.is_container() => return self.parallel_end(id, None),
             _ => self.document.own_length(id).map_or(Moment::unknown(Anchor::End(id, 0), Time::ZERO), Moment::known),
@@ -110,6 +111,30 @@ impl Evaluator<'_> {
             }
         }
         end.map(Moment::at_least_zero)
+    }
+
+    fn pool_end(&mut self, id: ElementId) -> Option<Moment> {
+        let (document, mut lengths, mut is_known) = (self.document, Vec::new(), true);
+        for child in document.children(id) {
+            let is_certain = !self.is_conditional(child);
+            let outcome = self.outcome(child);
+            let is_passed_over = matches!(outcome.silence.as_deref(), Some(Silence::Skipped | Silence::TooEarly));
+            let end = outcome.locals.first().and_then(|local| local.end).or(is_passed_over.then_some(Moment::ZERO));
+            is_known &= is_certain && end.is_some_and(|end| end.time().is_some());
+            lengths.push(end.map_or(Time::SATURATED, |end| if is_certain { end.earliest() } else { Time::ZERO }));
+        }
+        lengths.sort_unstable();
+        let picks = document[id].picks();
+        let (shortest, longest) =
+            (lengths.iter().take(picks).copied().sum(), lengths.iter().rev().take(picks).copied().sum());
+        Some(match self.scenario.picks {
+            _ if shortest == Time::SATURATED => return None,
+            Picks::Any if is_known && shortest == longest => Moment::known(longest),
+            Picks::Shortest if is_known => Moment::known(shortest),
+            Picks::Longest if is_known => Moment::known(longest),
+            Picks::Level if is_known => Moment::known(lengths.last()?.times(picks as i64)),
+            _ => Moment::unknown(Anchor::End(id, 0), shortest),
+        })
     }
 
     /// `medium` is the length of the element's own medium, which counts as one more child.

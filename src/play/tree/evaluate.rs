@@ -56,7 +56,7 @@ pub(super) struct Slot {
 
 pub(super) struct Evaluator<'a> {
     pub document: &'a Document,
-    scenario: &'a Scenario,
+    pub scenario: &'a Scenario,
     pub skipped: Vec<bool>,
     pub slots: Vec<Slot>,
     pub faults: Vec<Fault>,

@@ -34,6 +34,16 @@ pub(in crate::report) struct Element<'a> {
     file: std::borrow::Cow<'a, str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     title: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    turn: Option<Turn>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    if_picked: bool,
+}
+
+#[derive(Serialize)]
+struct Turn {
+    min: Number,
+    max: Number,
 }
 
 #[derive(Serialize)]
@@ -62,6 +72,8 @@ impl Element<'_> {
             depth: track.depth,
             file: track.path().to_string_lossy(),
             title: track.title.as_deref(),
+            turn: track.turn.map(|(min, max)| Turn { min: Number(min.seconds()), max: Number(max.seconds()) }),
+            if_picked: track.is_picked,
         }
     }
 }

@@ -98,7 +98,14 @@ pub(super) fn times(track: &Track, spell: Spelling, listed: usize) -> String {
         count if count > listed => parts.push(format!("and {} more", count - listed)),
         _ => {}
     }
-    parts.join(", ")
+    let mut words = parts.join(", ");
+    if track.is_picked && !track.intervals.is_empty() {
+        words += ", if picked";
+    }
+    if let Some((shortest, longest)) = track.turn {
+        let _ = write!(words, "; a turn lasts {} to {}", spell(shortest), spell(longest));
+    }
+    words
 }
 
 pub(super) fn render(timeline: &Timeline, columns: usize) -> String {

@@ -75,6 +75,10 @@ pub struct Track {
     pub intervals: Vec<Interval>,
     /// It plays more often than is listed.
     pub repeats: bool,
+    /// The shortest and the longest turn of its content, if that depends on what a pool picks.
+    pub turn: Option<(Time, Time)>,
+    /// It lies in a pool, and is shown as if it were picked first.
+    pub is_picked: bool,
     pub(super) title: Option<String>,
     pub(super) source: Arc<Source>,
     pub(super) span: Span,
@@ -110,6 +114,7 @@ pub(crate) struct Part<'a> {
     pub written: Option<&'a play::Playback>,
     pub viewing: Option<&'a play::Viewing>,
     pub ranges: FxHashMap<ElementId, (Time, Option<Time>)>,
+    pub turns: FxHashMap<ElementId, (Time, Time)>,
 }
 
 /// When everything in a document or a book plays.
@@ -190,7 +195,7 @@ impl Timeline {
 
     fn add(
         &mut self,
-        Part { document, playback, written, viewing, ranges }: &Part,
+        Part { document, playback, written, viewing, ranges, turns }: &Part,
         (start_anchor, start): &(Option<String>, Time),
     ) {
         let interval = |interval: &play::Interval| {
@@ -219,6 +224,11 @@ impl Timeline {
                 depth: document.parent(id).map_or(0, |parent| self.tracks[first + parent.index()].depth + 1),
                 intervals: track.intervals.iter().map(interval).collect(),
                 repeats: track.continues,
+                turn: turns.get(&id).copied(),
+                is_picked: document.parent(id).is_some_and(|parent| {
+                    viewing.is_none()
+                        && (document[parent].kind == Kind::Pool || self.tracks[first + parent.index()].is_picked)
+                }),
                 title: document.title(id).map(str::to_owned),
                 source: document.source_of(element.tag).clone(),
                 span: element.tag,

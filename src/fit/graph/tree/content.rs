@@ -65,6 +65,8 @@ impl Lowering<'_, '_> {
                 }
                 last.filter(|_| plan.end.is_some() || plan.cycle.is_some() || element.timing().replays())
             }
+            _ if element.kind == Kind::Pool && plan.cycle.is_none() => Some(self.builder.fresh()),
+            _ if element.kind == Kind::Pool => Some(self.picked_end(id, origin)),
             EndSync::Child(child) if self.plan(child).is_some() => self.first_end(child),
             EndSync::Child(_) | EndSync::All if waits_in_vain() => Some(self.builder.fresh()),
             EndSync::Foreground => {
@@ -82,7 +84,16 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn latest(&mut self, id: ElementId, origin: Node, mut ends: Vec<Node>) -> Node {
+    fn picked_end(&mut self, id: ElementId, origin: Node) -> Node {
+        let ends =
+            self.members(id).into_iter().map(|child| Some((child, self.member_end(child)?))).collect::<Option<_>>();
+        match ends {
+            Some(ends) => self.turn_of_pool(id, origin, ends),
+            None => self.builder.fresh(),
+        }
+    }
+
+    pub(super) fn latest(&mut self, id: ElementId, origin: Node, mut ends: Vec<Node>) -> Node {
         // Children that take no time cannot be last unless all are, and none can end before the origin.
         ends.retain(|&end| end != origin);
         let is_synced = Declared::of(self.builder.document, id).sync.is_some() && !self.builder.is_mending();
@@ -223,7 +234,11 @@ impl Lowering<'_, '_> {
                 self.builder.demand(end, limit, Role::Fill(id), span, (Some(Time::ZERO), None));
             }
         } else {
-            let end = self.latest(id, origin, ends);
+            let end = if document[id].kind == Kind::Pool {
+                self.picked_end(id, origin)
+            } else {
+                self.latest(id, origin, ends)
+            };
             self.builder.demand(end, limit, Role::Fill(id), span, TOGETHER);
         }
     }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::pools::Shortfall;
 use crate::fit::graph::builder::Builder;
 use crate::fit::graph::declared::is_declared_elastic;
 use crate::fit::graph::temporal::Node;
@@ -66,6 +67,8 @@ pub(super) struct Lowering<'b, 'a> {
     pub courses: FxHashMap<ElementId, Course>,
     /// The nodes of the entries of `begin`, for the elements that have laps or loop.
     pub triggers: FxHashMap<(ElementId, u16), Option<Node>>,
+    /// The pools whose every pick has to fit what is asked for.
+    pub pools: FxHashMap<ElementId, Shortfall>,
 }
 
 impl Lowering<'_, '_> {

@@ -19,6 +19,7 @@ mod laps;
 mod loops;
 mod lowering;
 mod outlines;
+mod pools;
 mod wishes;
 
 use rustc_hash::FxHashMap;
@@ -36,9 +37,16 @@ pub(super) fn lower(builder: &mut Builder) -> Loops {
     }
     let slots = vec![Slot::default(); document.elements.len()];
     let holds_endpoint = document.holds(|id| is_endpoint[id.index()]);
-    let mut lowering =
-        Lowering { builder, slots, holds_endpoint, courses: FxHashMap::default(), triggers: FxHashMap::default() };
+    let mut lowering = Lowering {
+        builder,
+        slots,
+        holds_endpoint,
+        courses: FxHashMap::default(),
+        triggers: FxHashMap::default(),
+        pools: FxHashMap::default(),
+    };
     lowering.survey();
+    lowering.survey_pools();
     for id in document.ids() {
         lowering.builder.graph.points[id.index()] = [Stage::Begin, Stage::End].map(|stage| lowering.node(id, stage));
     }
