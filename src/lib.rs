@@ -70,7 +70,7 @@ mod play;
 mod report;
 
 pub use self::base::host::{Content, Disk, Host, Memory};
-pub use self::base::{Code, ConfigFile, House, Player, Settings, Severity, SubtitleRules, Time};
+pub use self::base::{CalendarTime, TimeZone, Code, ConfigFile, House, Player, Settings, Severity, SubtitleRules, Time};
 #[doc(hidden)]
 pub use self::cli::run as run_command_line;
 pub use self::compiler::{Built, Compiler, Error, Fixed, GraphFormat, Replacement, View};

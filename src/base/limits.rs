@@ -17,6 +17,12 @@ pub(crate) const SYNTAX_FAULTS: usize = 100;
 pub(crate) const INTERVALS: usize = 1000;
 /// The begins, ends and link actions that are played for `--until` and `--event`.
 pub(crate) const STEPS: usize = 5_000_000;
+/// The days of one `schedule`.
+pub(crate) const DAYS: u32 = 3660;
+/// The begins and ends that a `schedule` plays one by one.
+pub(crate) const SCHEDULE_STEPS: usize = 50_000_000;
+/// The separate stretches for which the zones of a `schedule` show something.
+pub(crate) const STRETCHES: usize = 1_000_000;
 /// The combinations of `switch` alternatives that are played.
 pub(crate) const SCENARIOS: usize = 64;
 

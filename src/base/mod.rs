@@ -1,5 +1,6 @@
 //! What every step shares: exact time, source text, findings, limits, settings, and the host that files come from.
 
+mod calendar;
 mod finding;
 pub(crate) mod host;
 pub(crate) mod limits;
@@ -8,6 +9,8 @@ mod source;
 mod subtitles;
 mod time;
 
+pub use self::calendar::{CalendarTime, TimeZone};
+pub(crate) use self::calendar::{Epoch, Given, time_of_day};
 pub use self::finding::{Code, Severity};
 pub(crate) use self::finding::{Finding, counted, pasteable, quoted};
 pub(crate) use self::limits::with_stack;

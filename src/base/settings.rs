@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::base::{Code, Ratio, SubtitleRules, Time};
+use crate::base::{CalendarTime, Code, Epoch, Ratio, SubtitleRules, Time, TimeZone};
 use crate::tension::{self, Cost};
 
 /// A player whose departures from the standard are known.
@@ -68,6 +68,10 @@ pub struct Settings {
     pub events: Vec<(Time, String)>,
     /// For a timeline: loops are unrolled, and every interval that begins before this time is listed.
     pub until: Option<Time>,
+    /// When the player loads the document. It settles `wallclock()` and the tests of the clock in `expr`.
+    pub start: Option<CalendarTime>,
+    /// The player's time zone. If not set, it is the system's.
+    pub zone: Option<TimeZone>,
     /// The rules for subtitles, and the limits on moving their times.
     pub subtitles: SubtitleRules,
     /// The configuration file.
@@ -83,6 +87,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub(crate) fn epoch(&self) -> Option<Epoch> {
+        self.start.map(|start| Epoch::new(start, self.zone.as_ref()))
+    }
+
     pub(crate) fn frame_rate(&self) -> Option<Ratio> {
         let is_sound = |term: u64| (1..=u32::MAX.into()).contains(&term);
         self.fps
@@ -109,6 +117,8 @@ impl Default for Settings {
             variables: Vec::new(),
             events: Vec::new(),
             until: None,
+            start: None,
+            zone: None,
             subtitles: SubtitleRules::default(),
             config: ConfigFile::default(),
             ignore: Vec::new(),

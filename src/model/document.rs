@@ -48,6 +48,7 @@ pub(crate) struct Stated {
 }
 
 /// A duration that an element has if the settings pass a test. Of its choices, the first that passes counts.
+#[derive(Clone)]
 pub(crate) struct DurationChoice {
     pub element: ElementId,
     pub test: Option<Test>,
@@ -61,6 +62,7 @@ pub(crate) struct Silenced {
     pub codes: Vec<Code>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Document {
     pub nature: Nature,
     pub source: Arc<Source>,
@@ -146,6 +148,11 @@ impl Document {
 
     pub fn pools(&self) -> impl Iterator<Item = ElementId> {
         self.ids().filter(|&id| self[id].kind == Kind::Pool)
+    }
+
+    /// Whether it is a playlist of nested time containers, as a signage document is.
+    pub fn is_playlist_tree(&self) -> bool {
+        self.nature.is_playlist && self.nature.structure == Structure::Tree
     }
 
     pub fn has_links(&self) -> bool {
@@ -265,6 +272,11 @@ impl Document {
         self[id].kind.is_continuous() && self.natural_length(id).is_none() && !self.is_open_ended(id)
     }
 
+    /// Audio or video whose length is not known, and that no `dur` times.
+    pub fn has_guessed_length(&self, id: ElementId) -> bool {
+        self.has_unknown_length(id) && self[id].duration.is_none_or(|duration| duration.value == Duration::Media)
+    }
+
     /// Whether a parent with this `endsync` takes account of the child.
     pub fn is_awaited(&self, child: ElementId, end_sync: EndSync) -> bool {
         let element = &self[child];
@@ -311,6 +323,19 @@ impl Document {
     /// The value of an entry, if it is a `wallclock()` that can be read.
     pub fn wall_clock(&self, entry: &Written<Trigger>) -> Option<&WallClock> {
         self.external(entry.value.base)?.wall_clock.as_deref()
+    }
+
+    /// Whether the wall clock begins it.
+    pub fn has_hours(&self, id: ElementId) -> bool {
+        self[id].timing().begin.iter().any(|begin| self.is_wall_clock(begin.value.base))
+    }
+
+    /// Whether only a viewer or a trigger begins it.
+    pub fn waits_for_viewer(&self, id: ElementId) -> bool {
+        let is_uncertain = |begin: &Written<Trigger>| {
+            self.external(begin.value.base).is_some_and(|external| !external.kind.is_certain())
+        };
+        !self[id].timing().begin.is_empty() && self[id].timing().begin.iter().all(is_uncertain)
     }
 
     /// How long the wall clock lets an element play each time, if that needs no date. A `seq` gives its children no such hours.

@@ -77,6 +77,7 @@ impl Clip {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Element {
     pub kind: Kind,
     /// The root is its own parent.

@@ -26,6 +26,7 @@ pub(crate) enum Transition {
 /// What a bind refers to: one element, or one in each alternative of a switch.
 pub(crate) type Target = smallvec::SmallVec<[ElementId; 1]>;
 
+#[derive(Clone)]
 pub(crate) struct LinkTrigger {
     pub target: Target,
     pub event: Event,
@@ -47,6 +48,7 @@ impl LinkTrigger {
     }
 }
 
+#[derive(Clone)]
 pub(crate) enum Operand {
     Literal(Box<str>),
     Variable(Box<str>),
@@ -55,6 +57,7 @@ pub(crate) enum Operand {
     Unknown,
 }
 
+#[derive(Clone)]
 pub(crate) struct Guard {
     pub left: Operand,
     pub comparison: Comparison,
@@ -62,6 +65,7 @@ pub(crate) struct Guard {
 }
 
 /// What a link waits for.
+#[derive(Clone)]
 pub(crate) enum Cue {
     /// An index into the link's triggers.
     Trigger(usize),
@@ -93,6 +97,7 @@ impl Cue {
     }
 }
 
+#[derive(Clone)]
 pub(crate) enum Verb {
     Start,
     Stop,
@@ -102,6 +107,7 @@ pub(crate) enum Verb {
     Set { variable: Box<str>, value: Operand, duration: Time },
 }
 
+#[derive(Clone)]
 pub(crate) struct Action {
     /// The index of its link.
     pub link: usize,
@@ -121,6 +127,7 @@ pub(crate) struct Action {
 }
 
 /// A link, or a context's port: that is a link which starts its target when the context starts.
+#[derive(Clone)]
 pub(crate) struct Link {
     pub id: Option<Box<str>>,
     pub tag: Span,
@@ -141,6 +148,7 @@ pub(crate) const FOCUS: &str = "service.currentFocus";
 pub(crate) const CURSOR_KEYS: [&str; 4] = ["CURSOR_UP", "CURSOR_DOWN", "CURSOR_LEFT", "CURSOR_RIGHT"];
 
 /// A medium that can have the focus.
+#[derive(Clone)]
 pub(crate) struct Focusable {
     pub element: ElementId,
     pub index: Box<str>,

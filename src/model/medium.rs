@@ -16,6 +16,7 @@ pub(crate) const PROBE_ERROR: Time = Time::from_millis(100);
 const BLANK_SCREEN: &str = "adapi:blankScreen";
 
 /// A file that elements play.
+#[derive(Clone)]
 pub(crate) struct Medium {
     /// As written.
     pub src: Box<str>,

@@ -20,7 +20,7 @@ pub(crate) use self::change::{Move, Rewrite, Setting};
 pub(crate) use self::condition::{Comparison, Test};
 pub(crate) use self::document::{Document, DurationChoice, Nature, Silenced, Stated, Structure};
 pub(crate) use self::element::{Clip, Element, Kind};
-pub(crate) use self::expr::{DAY, Dial, Expr};
+pub(crate) use self::expr::{DAY, Dial, Expr, Reading};
 pub(crate) use self::identity::{ElementId, Written};
 pub(crate) use self::link::{
     Action, CURSOR_KEYS, Cue, Event, FOCUS, Focusable, Guard, Link, LinkTrigger, Operand, Target, Transition, Verb,

@@ -262,6 +262,7 @@ fn lone_offset(triggers: &[Written<Trigger>]) -> Option<Written<Time>> {
 }
 
 /// Something outside the document that times hang on.
+#[derive(Clone)]
 pub(crate) struct External {
     pub name: Box<str>,
     pub kind: ExternalKind,

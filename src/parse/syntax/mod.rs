@@ -1,6 +1,7 @@
 //! The grammar of time values and annotations, on nom. `grammar/` states the same in ABNF.
 
 mod annotation;
+mod calendar;
 mod clock;
 mod expr;
 mod formula;
@@ -21,3 +22,4 @@ pub(crate) use self::ncl::{Position, ncl_date, ncl_time, position};
 pub(crate) use self::style::Style;
 pub(crate) use self::timing::{Instant, instants};
 pub(crate) use self::typed::{brief_time, drift, reading_speed, typed_time};
+pub(crate) use self::wallclock::{WallClockParts, wall_clock};

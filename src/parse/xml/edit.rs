@@ -9,6 +9,20 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
     quick_xml::escape::escape(text)
 }
 
+/// A text for the attribute whose value is at `span`, in which the other kind of quote stays as it is.
+pub(crate) fn escape_value(source: &Source, span: Span, text: &str) -> String {
+    let escaped = quick_xml::escape::minimal_escape(text);
+    match source.text[..span.start as usize].chars().rfind(|sign| matches!(sign, '"' | '\'')) {
+        Some('\'') => escaped.replace('\'', "&apos;"),
+        _ => escaped.replace('"', "&quot;"),
+    }
+}
+
+/// The text that the raw value of an attribute stands for, as far as XML's own entities go.
+pub(crate) fn unescape(raw: &str) -> Cow<'_, str> {
+    quick_xml::escape::unescape(raw).unwrap_or(Cow::Borrowed(raw))
+}
+
 /// Adds attributes at the end of a start tag, in the quotes that the tag uses.
 pub(crate) fn add_attributes(source: &Source, tag: Span, attributes: &[(&str, &str)]) -> Edit {
     let before_close = source.slice(tag).trim_end_matches(['>', '/']).trim_end();

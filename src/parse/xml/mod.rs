@@ -6,5 +6,5 @@ mod parser;
 mod prolog;
 mod tree;
 
-pub(crate) use self::edit::{add_attributes, add_children, escape, remove, value_in_tag};
+pub(crate) use self::edit::{add_attributes, add_children, escape, escape_value, remove, unescape, value_in_tag};
 pub(crate) use self::tree::{ANNOTATIONS, Attribute, Node, Part, Tree};
