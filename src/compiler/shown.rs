@@ -20,7 +20,7 @@ pub(super) struct Shown {
 impl Shown {
     pub fn of(loader: &Loader, played: &Played) -> Self {
         let written = play::play(&played.document, &played.scenario, Unroll::Finite);
-        let Some(viewing) = Viewing::of(loader.settings, &written) else {
+        let Some(viewing) = Viewing::of(loader.settings, &written, None) else {
             return Self { playback: written, viewing: None, misses: Vec::new(), stopped: None };
         };
         let Watched { playback, misses, stopped } = play::watch(played, &written, &viewing);

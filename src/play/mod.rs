@@ -2,6 +2,7 @@
 //!
 //! It shares no logic with the optimiser, so replaying a fitted document is a real check on it.
 
+mod calendar;
 mod causal;
 mod endless;
 mod playback;
@@ -15,12 +16,15 @@ mod trace;
 mod tree;
 mod viewing;
 
+pub(crate) use self::calendar::{
+    ASSUMED_LENGTH, Almanac, Call, Content, Hours, Lane, Manners, Opening, Season, Staged, Timer, Timers, united,
+};
 pub(crate) use self::playback::{Cutter, Fate, Fault, Interval, Lap, Limit, Plan, Playback, Presence, Silence, Unroll};
-pub(crate) use self::played::{Played, play, watch};
+pub(crate) use self::played::{Played, play, watch, watch_staged};
 pub(crate) use self::ranges::turn_ranges;
 pub(crate) use self::scenarios::other_scenarios;
 pub(crate) use self::stamp::{Anchor, Stamp};
 pub(crate) use self::telling::{Telling, telling};
 pub(crate) use self::trace::{Cause, Quirk, Quirks, Race, Record, RecordId, Run, Separation, Trace};
-pub(crate) use self::tree::{Resolved, resolve};
-pub(crate) use self::viewing::{Miss, Viewing, Watched};
+pub(crate) use self::tree::{Resolved, resolve, season};
+pub(crate) use self::viewing::{FORESIGHT, Miss, Viewing, Watched};

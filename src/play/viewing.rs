@@ -1,9 +1,13 @@
 //! What a viewer does and how long they watch, and what comes of that.
 
+use super::calendar::{Almanac, Call, Opening};
 use super::playback::{Playback, Presence};
 use super::stamp::Anchor;
-use crate::base::{Settings, Time};
-use crate::model::{Document, ElementId};
+use crate::base::{Settings, Time, limits};
+use crate::model::{Document, ElementId, External};
+
+/// How far ahead the calendar is searched when nobody says: a year, and a week to spare.
+pub(crate) const FORESIGHT: Time = Time::from_hours(24 * 373);
 
 pub(crate) struct Viewing {
     /// In order of time. If there are any, the viewer does nothing else.
@@ -12,6 +16,10 @@ pub(crate) struct Viewing {
     pub until: Time,
     /// Playing goes on to here, to see those end.
     pub end: Time,
+    /// No more than so many intervals of one element are listed.
+    pub most: usize,
+    /// The calendar says what the wall clock does.
+    pub is_dated: bool,
 }
 
 /// Why an event has no effect.
@@ -35,10 +43,13 @@ pub(crate) struct Watched {
 
 impl Viewing {
     /// `None` if the settings ask for none. `written` is how the document plays with no viewer.
-    pub fn of(settings: &Settings, written: &Playback) -> Option<Self> {
+    pub fn of(settings: &Settings, written: &Playback, almanac: Option<&Almanac>) -> Option<Self> {
         let mut events = settings.events.clone();
         events.sort_by_key(|event| event.0);
         let last = events.last().map(|event| event.0);
+        // On the calendar, a day is shown at least.
+        let last =
+            last.max(almanac.map(|almanac| last_first_call(almanac).max(almanac.epoch.days_after(Time::ZERO, 1))));
         settings.until.or(last)?;
         // Whatever an event starts can play twice through in this time.
         let intervals = written.presences.iter().flat_map(|presence| &presence.intervals);
@@ -47,13 +58,21 @@ impl Viewing {
             .filter(|&reach| reach < Time::SATURATED)
             .max();
         let reach = reach.unwrap_or_default().max(Time::SECOND).times(2);
-        let loops = written.presences.iter().any(|presence| presence.continues);
+        let loops = almanac.is_some() || written.presences.iter().any(|presence| presence.continues);
         let until = settings.until.or(last.filter(|_| loops).map(|last| last + reach)).unwrap_or(Time::SATURATED);
-        Some(Self { events, until, end: until.max(last.unwrap_or_default()) + reach })
+        let most = if almanac.is_some() && settings.until.is_none() { limits::INTERVALS } else { usize::MAX };
+        let end = until.max(events.last().map_or(Time::ZERO, |event| event.0)) + reach;
+        Some(Self { events, until, end, most, is_dated: almanac.is_some() })
     }
 
-    pub(super) fn gives(&self, name: &str) -> bool {
-        self.events.iter().any(|event| event.1 == name)
+    /// A viewing of so long on the calendar, in which the viewer does nothing.
+    pub(super) fn idle(end: Time) -> Self {
+        Self { events: Vec::new(), until: end, end, most: 0, is_dated: true }
+    }
+
+    /// Whether something is sure to come, at a time that the viewing does not give.
+    pub(super) fn leaves_open(&self, external: &External) -> bool {
+        external.kind.is_certain() && !self.is_dated && !self.events.iter().any(|event| event.1 == *external.name)
     }
 
     /// Adds to what was `shown` the written intervals whose times the viewing does not settle. `is_open` says which elements
@@ -80,7 +99,7 @@ impl Viewing {
 
                 Anchor::External(index) => {
                     let external = &document.externals[index as usize];
-                    self.events.is_empty() || (external.kind.is_certain() && !self.gives(&external.name))
+                    (self.events.is_empty() && !external.kind.is_certain()) || self.leaves_open(external)
                 }
                 Anchor::Begin(of) | Anchor::End(of, _) => {
                     is_open[of.index()] || (of == id && is_open[document[id].parent.index()])
@@ -117,4 +136,17 @@ impl Viewing {
             }
         }
     }
+}
+
+/// A time by which the calendar has come to each element once, as far as it does within a year or so.
+fn last_first_call(almanac: &Almanac) -> Time {
+    let first_call = |&id: &ElementId| {
+        let call = match almanac.on_reaching(id, Time::ZERO) {
+            Some(Call::Open(opening)) if opening.since.is_some() => almanac.after(id, opening),
+            call => call,
+        };
+        let called = call.map(|(Call::Open(Opening { at, .. }) | Call::AskAt(at))| at);
+        called.max(almanac.first_verdict(id, Time::ZERO, true))
+    };
+    almanac.dated().iter().filter_map(first_call).filter(|&at| at < FORESIGHT).max().unwrap_or_default()
 }

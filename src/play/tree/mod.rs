@@ -29,6 +29,7 @@ mod turns;
 
 use self::evaluate::Evaluator;
 use self::instance::Instance;
+pub(crate) use self::live::season;
 pub(super) use self::live::show;
 use super::{Playback, Unroll};
 use crate::base::Time;

@@ -11,11 +11,16 @@ impl Cast<'_> {
     pub fn arrive(&mut self, id: ElementId, cue: Cue) {
         let (now, part) = (self.outer(id).reaches(cue.effect), &self[id].part);
         let (is_playing, has_begun) = (self.is_playing(id), part.has_begun);
-        let run = self.new_run(id, cue, part.ended == Some(cue.at));
+        let spares_begin = part.ended == Some(cue.at);
         self[id].part.taken = Some(cue.effect);
+        let Some(cue) = self.admit(id, cue, now) else {
+            self.pass_on(id, None, now);
+            return self.replan(id, now);
+        };
+        let run = self.new_run(id, cue, spares_begin);
         if self.document[id].timing().restart.refuses(has_begun, is_playing) {
             return self.replan(id, now);
-        } else if self.written.is_conditional(id) {
+        } else if self.is_undecided(id, now) {
             self[id].part.phase = Phase::Undecided;
             return self.replan(id, now);
         }
@@ -54,6 +59,7 @@ impl Cast<'_> {
         let origin = self.outer(id).reaches(run.begin.at);
         let part = &mut self[id].part;
         (part.phase, part.run, part.has_begun) = (Phase::Active, run, true);
+        self[id].mark = None;
         self.forget_ends(id);
         self.take_the_view(id, run.started);
         self.notify(id, Edge::Begin, false, Happening { at: origin, known: run.begin.known });
@@ -80,15 +86,30 @@ impl Cast<'_> {
 
     /// Gives the turn in a sequence to the next child, whose offsets count from `base` if that is new.
     fn pass_on(&mut self, id: ElementId, base: Option<Cue>, now: Time) {
-        let Some(parent) = self.document.parent(id).filter(|&parent| self.document[parent].kind == Kind::Seq) else {
+        let Some(parent) = self.document.parent(id).filter(|&parent| self.document[parent].kind.takes_turns()) else {
             return;
         };
-        let next = self.document.later_siblings(id).find(|next| !self.written.skipped[next.index()]);
+        let next = self.next_in_turn(parent, Some(id), now);
         let progress = &mut self[parent].progress;
         (progress.current, progress.base) = (next, base.or(progress.base));
         match next {
             Some(next) => self.replan(next, now),
             None => self.expect(parent, Step::Close, now),
+        }
+    }
+
+    /// The child of a sequence that plays after this one, or else first.
+    pub fn next_in_turn(&mut self, parent: ElementId, mut after: Option<ElementId>, now: Time) -> Option<ElementId> {
+        loop {
+            let next = match (self.lineups.of(parent), after) {
+                (Some(lineup), _) => lineup.pick(),
+                (None, Some(after)) => self.document.later_siblings(after).next(),
+                (None, None) => self.document.children(parent).next(),
+            }?;
+            if !self.written.skipped[next.index()] && !self.is_passed_over(next, now) {
+                return Some(next);
+            }
+            after = Some(next);
         }
     }
 

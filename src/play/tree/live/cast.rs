@@ -4,12 +4,14 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::clock::{ALWAYS, Clock};
+use super::lineup::Lineups;
 use super::wires::Wires;
 use crate::base::Time;
 use crate::model::{Document, ElementId, Kind};
-use crate::play::Presence;
+use crate::play::calendar::Ledger;
 use crate::play::tree::evaluate::Evaluator;
 use crate::play::tree::moment::Moment;
+use crate::play::{Almanac, Call, Presence, Viewing};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Phase {
@@ -34,11 +36,13 @@ pub(super) struct Cue {
     pub known: Time,
     /// The player gives it, whatever else is playing.
     pub is_signal: bool,
+    /// When the calendar ends what this begins, in the document's time.
+    pub closing: Option<Time>,
 }
 
 impl Cue {
     pub fn at(at: Time, known: Time) -> Self {
-        Self { at, effect: at, known, is_signal: false }
+        Self { at, effect: at, known, is_signal: false, closing: None }
     }
 }
 
@@ -54,12 +58,25 @@ pub(super) struct Run {
     pub turn: u32,
     /// An end at its very begin has closed the interval before, and so does not close this one.
     pub spares_begin: bool,
+    /// When its next turn begins, in the document's time, if it is between two.
+    pub resumes: Option<Time>,
+    /// How many turns in a row have taken no time.
+    pub empty_turns: u32,
 }
 
 impl Default for Run {
     fn default() -> Self {
         let begin = Cue::at(Time::ZERO, ALWAYS);
-        Self { begin, started: Time::ZERO, paused: Time::ZERO, content: None, turn: 0, spares_begin: false }
+        Self {
+            begin,
+            started: Time::ZERO,
+            paused: Time::ZERO,
+            content: None,
+            turn: 0,
+            spares_begin: false,
+            resumes: None,
+            empty_turns: 0,
+        }
     }
 }
 
@@ -74,6 +91,8 @@ pub(super) struct Part {
     pub ended: Option<Time>,
     /// Its parent has to wait for it.
     pub is_busy: bool,
+    /// What the calendar holds for it next.
+    pub call: Option<Call>,
 }
 
 /// How far a container has come in this turn.
@@ -104,6 +123,21 @@ pub(super) struct Actor {
     /// Its last listed interval has yet to end, and to leave the view.
     pub is_listing: bool,
     pub is_showing: bool,
+    /// From where its turns have been alike.
+    pub mark: Option<Box<Mark>>,
+}
+
+/// The start of a turn of a loop, from which on the same turns may be found to come round.
+#[derive(Clone)]
+pub(super) struct Mark {
+    pub at: Time,
+    pub turn: u32,
+    /// How much had been listed or logged by then.
+    pub entries: usize,
+    /// How many picks each pool within had made.
+    pub picks: Vec<u64>,
+    /// Until then the calendar says the same of all within.
+    pub steady_until: Time,
 }
 
 /// In the order that they take within one beat.
@@ -116,7 +150,11 @@ pub(super) enum Step {
     Close,
     /// What waits in an `excl` may go on.
     HandOver,
+    /// The calendar is asked about it again.
+    Ask,
     Begin,
+    /// Its next turn begins, after a rest.
+    Resume,
     /// It raises its `beginEvent`, having been joined part-way.
     Announce,
     /// A container has waited for a syncbase, which may come in any step of this instant.
@@ -157,6 +195,18 @@ pub(super) struct Cast<'a> {
     pub presences: Vec<Presence>,
     /// Intervals that begin from here on are not listed.
     pub until: Time,
+    /// Nor are more than so many of one element.
+    pub most: usize,
+    pub listed: usize,
+    pub lineups: Lineups,
+    pub almanac: Option<&'a Almanac>,
+    pub ledger: Option<Ledger<'a>>,
+    /// For each element, the innermost loop around it or at it that keeps to itself. Empty if no turn is to be skipped.
+    pub sealed: Vec<Option<ElementId>>,
+    /// No turn is skipped past this: the viewer's next event, or the end of the showing.
+    pub horizon: Time,
+    /// Something happened then that will not in the turns to come.
+    pub last_upset: Time,
 }
 
 impl std::ops::Index<ElementId> for Cast<'_> {
@@ -174,7 +224,7 @@ impl std::ops::IndexMut<ElementId> for Cast<'_> {
 }
 
 impl<'a> Cast<'a> {
-    pub fn new(written: &'a Evaluator<'a>, wires: Wires, until: Time) -> Self {
+    pub fn new(written: &'a Evaluator<'a>, wires: Wires, viewing: &Viewing, almanac: Option<&'a Almanac>) -> Self {
         let document = written.document;
         let mut actors = vec![Actor::default(); document.elements.len()];
         for id in document.ids().skip(1) {
@@ -182,7 +232,24 @@ impl<'a> Cast<'a> {
         }
         let presences = vec![Presence::default(); actors.len()];
         let wall = Clock::starting(Time::ZERO, Time::ZERO, ALWAYS);
-        Self { document, written, actors, wall, wires, agenda: BinaryHeap::new(), presences, until }
+        Self {
+            document,
+            written,
+            actors,
+            wall,
+            sealed: if almanac.is_some() { wires.sealed_loops(document) } else { Vec::new() },
+            wires,
+            agenda: BinaryHeap::new(),
+            presences,
+            until: viewing.until,
+            most: viewing.most,
+            listed: 0,
+            lineups: Lineups::new(document, almanac),
+            almanac,
+            ledger: None,
+            horizon: viewing.end,
+            last_upset: ALWAYS,
+        }
     }
 
     /// The clock that an element's begins and ends are on.
@@ -200,6 +267,12 @@ impl<'a> Cast<'a> {
         matches!(self[id].part.phase, Phase::Active | Phase::Paused(_))
     }
 
+    /// Whether a step still stands.
+    pub fn is_due(&self, due: &Due) -> bool {
+        matches!(due.step, Step::Close | Step::GiveUp | Step::HandOver | Step::Announce)
+            || due.plan == self[due.id].plan
+    }
+
     pub fn expect(&mut self, id: ElementId, step: Step, at: Time) {
         let (element, depth) = (&self.document[id], self[id].depth);
         let is_instant = || {
@@ -210,7 +283,7 @@ impl<'a> Cast<'a> {
             Step::End | Step::TurnEnd => Beat::Ending(Reverse(depth)),
             Step::Close => Beat::Settling(Reverse(depth)),
             Step::Begin if is_instant() => Beat::Settling(Reverse(depth)),
-            Step::Begin | Step::Announce => Beat::Beginning(depth),
+            Step::Ask | Step::Begin | Step::Resume | Step::Announce => Beat::Beginning(depth),
             Step::HandOver => Beat::Beginning(depth + 1),
             Step::GiveUp => Beat::Last,
         };

@@ -3,6 +3,7 @@
 use super::cast::{Cast, Cue, Phase, Run, Step};
 use crate::base::{Time, with_stack};
 use crate::model::{ElementId, Interrupt};
+use crate::play::Call;
 
 impl Cast<'_> {
     /// A child wants to begin.
@@ -11,6 +12,12 @@ impl Cast<'_> {
         let rival = self[parent].progress.current.filter(|&rival| rival != id);
         let priority = |id: ElementId| document[id].timing().priority;
         let answer = rival.map_or(Interrupt::Stop, |rival| priority(rival).answer(priority(id)));
+        let answer = if answer == Interrupt::Never && self.is_polled(id) { Interrupt::Defer } else { answer };
+        if let Some((ledger, rival)) = self.ledger.as_mut().zip(rival) {
+            let (loser, winner) =
+                if matches!(answer, Interrupt::Never | Interrupt::Defer) { (id, rival) } else { (rival, id) };
+            ledger.rivals[loser.index()] = Some(winner);
+        }
         if answer == Interrupt::Never {
             return;
         } else if self[id].part.phase == Phase::Deferred {
@@ -25,6 +32,10 @@ impl Cast<'_> {
             (Interrupt::Pause, Some(rival)) => self.pause(rival, now),
             (_, Some(rival)) => {
                 self.stop(rival, now);
+                if self.is_polled(rival) {
+                    self[rival].part.phase = Phase::Deferred;
+                    self.enqueue(rival);
+                }
                 self.replan(rival, now);
             }
             (_, None) => {}
@@ -35,11 +46,13 @@ impl Cast<'_> {
 
     /// By priority; among equals, a paused element goes first and a deferred one last.
     fn enqueue(&mut self, id: ElementId) {
-        let (document, is_deferred) = (self.document, self[id].part.phase == Phase::Deferred);
+        let document = self.document;
+        let goes_last = self[id].part.phase == Phase::Deferred
+            && !self.almanac.is_some_and(|almanac| almanac.manners.serves_last_first);
         let class = |id: ElementId| document[id].timing().priority.class;
         let waiting = &mut self[document[id].parent].progress.waiting;
         let place =
-            waiting.partition_point(|&other| class(other) < class(id) || (class(other) == class(id) && is_deferred));
+            waiting.partition_point(|&other| class(other) < class(id) || (class(other) == class(id) && goes_last));
         waiting.insert(place, id);
     }
 
@@ -51,7 +64,8 @@ impl Cast<'_> {
             && let Some(next) = self[parent].progress.waiting.pop_front()
         {
             let (part, at) = (self[next].part.clone(), self[parent].clock.local(now));
-            let run = self.new_run(next, Cue::at(at, part.run.begin.known), part.ended == Some(at));
+            let cue = Cue { closing: part.run.begin.closing, ..Cue::at(at, part.run.begin.known) };
+            let run = self.new_run(next, cue, part.ended == Some(at));
             match part.phase {
                 Phase::Paused(_) if self.deadline(next, &part.run, true).is_some_and(|end| end <= at) => {
                     _ = self.stop(next, now)
@@ -84,6 +98,7 @@ impl Cast<'_> {
     fn hold(&mut self, id: ElementId, now: Time) {
         self.list_pause(id, now);
         self[id].clock.hold(now);
+        self[id].mark = None;
         for child in self.children(id) {
             self[child].plan += 1;
             with_stack(|| self.hold(child, now));
@@ -96,9 +111,19 @@ impl Cast<'_> {
             self.list_begin(id, now);
             self.expect(id, Step::Close, now);
             self.expect(id, Step::HandOver, now);
+        } else if self[id].part.phase == Phase::Idle
+            && self[id].is_in_view
+            && !self.outer(id).is_held()
+            && let Some(ledger) = &mut self.ledger
+        {
+            ledger.show(id, now);
         }
         for child in self.children(id) {
             with_stack(|| self.release(child, now));
+            // The wall clock has not stood still meanwhile.
+            if matches!(self[child].part.call, Some(Call::Open(opening)) if opening.at < now) {
+                self.ask(child, now);
+            }
             self.replan(child, now);
         }
     }

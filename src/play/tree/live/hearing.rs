@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::cast::{Cast, Phase};
 use super::wires::{Happening, indices};
 use crate::base::Time;
-use crate::model::{Base, Edge, ElementId, Kind, Restart};
+use crate::model::{Base, Edge, ElementId, Restart};
 
 impl Cast<'_> {
     /// An element that begins has heard no end yet.
@@ -99,7 +99,7 @@ impl Cast<'_> {
         let restarts = || {
             let begins_too =
                 together.iter().any(|&other| self.wires.all[other].listener == id && !self.wires.all[other].is_end);
-            restart == Restart::Always && self.document[self.document[id].parent].kind != Kind::Seq && begins_too
+            restart == Restart::Always && !self.document[self.document[id].parent].kind.takes_turns() && begins_too
         };
         match (wire.is_event(), wire.is_end) {
             (false, _) => true,

@@ -9,14 +9,19 @@
 mod acts;
 mod cast;
 mod clock;
+mod dates;
 mod exclusion;
 mod hearing;
+mod lineup;
 mod plans;
+mod scheduling;
 mod showing;
+mod skipping;
 mod turns;
 mod view;
 mod viewer;
 mod warped;
 mod wires;
 
+pub(crate) use self::scheduling::season;
 pub(in crate::play) use self::showing::show;

@@ -3,7 +3,7 @@
 use super::cast::{Cast, Cue, Phase, Run, Step};
 use super::wires::{Happening, Wire};
 use crate::base::{Ratio, Time};
-use crate::model::{Base, Duration, Edge, ElementId, EndSync, ExternalKind, Kind};
+use crate::model::{Base, Duration, Edge, ElementId, EndSync, ExternalKind};
 use crate::play::Anchor;
 use crate::play::tree::active::repeated;
 use crate::play::tree::moment::Moment;
@@ -29,7 +29,7 @@ impl Cast<'_> {
         let at = clock.local(at) + wire.trigger.offset;
         // What was known when the parent started is as good as scheduled.
         let effect = if known > clock.started || wire.is_event() { at.max(clock.local(known)) } else { at };
-        Cue { at, effect, known: known.max(clock.known), is_signal: self.is_signal(wire) }
+        Cue { at, effect, known: known.max(clock.known), is_signal: self.is_signal(wire), closing: None }
     }
 
     pub fn is_signal(&self, wire: &Wire) -> bool {
@@ -62,10 +62,12 @@ impl Cast<'_> {
 
     pub fn next_begin(&self, id: ElementId) -> Option<Cue> {
         let (part, parent) = (&self[id].part, self.document.parent(id));
-        let sequence = parent.filter(|&parent| self.document[parent].kind == Kind::Seq);
+        let sequence = parent.filter(|&parent| self.document[parent].kind.takes_turns());
         let may_begin = sequence.is_none_or(|sequence| self[sequence].progress.current == Some(id) && !part.has_begun);
         let is_ahead = |cue: &Cue| part.taken.is_none_or(|taken| cue.effect > taken);
-        (may_begin && part.phase != Phase::Undecided).then(|| self.first_cue(id, false, is_ahead)).flatten()
+        let cues = (may_begin && part.phase != Phase::Undecided)
+            .then(|| [self.opening_cue(id), self.first_cue(id, false, is_ahead)]);
+        cues?.into_iter().flatten().min_by_key(|cue| cue.effect)
     }
 
     /// The entry of `end` that counts for this interval.
@@ -81,6 +83,9 @@ impl Cast<'_> {
             Base::Element { id: source, edge, is_event: false } => edge == Edge::End && self.is_playing(source),
             _ => true,
         };
+        if run.begin.closing.is_some_and(|closing| closing <= self.outer(id).reaches(run.begin.effect)) {
+            return true;
+        }
         !self.document[id].timing().end.iter().any(|end| may_come(end.value.base))
             && self.end_cue(id, run).is_none()
             && self.first_cue(id, true, |_| true).is_some()
@@ -91,7 +96,8 @@ impl Cast<'_> {
         let timing = self.document[id].timing();
         let zero = run.begin.at + run.paused;
         let (min, max) = timing.clamps(timing.min.or(timing.max).and_then(|_| self.document.natural_length(id)));
-        let triggered = self.end_cue(id, run).map(|cue| cue.effect);
+        let triggered =
+            self.end_cue(id, run).map(|cue| cue.effect).into_iter().chain(self.hard_closing(id, &run.begin)).min();
         if is_paused {
             return triggered.filter(|_| min.is_none());
         }
@@ -125,6 +131,8 @@ impl Cast<'_> {
             end.map(|end| (clock.reaches(end), Step::End)),
             self.turn_deadline(id).map(|end| (end, Step::TurnEnd)),
             begin.map(|begin| (clock.reaches(begin.effect), Step::Begin)),
+            self.next_question(id).map(|at| (at.max(now), Step::Ask)),
+            part.run.resumes.filter(|_| part.phase == Phase::Active).map(|at| (at.max(now), Step::Resume)),
         ];
 
         let is_coming = begin.is_some_and(|begin| begin.known <= now.max(clock.started) && self.will_play(id, begin));

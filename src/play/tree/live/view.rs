@@ -11,6 +11,9 @@ impl Cast<'_> {
         self.leave_the_view(id, now);
         self.displace(id, now);
         self[id].is_in_view = true;
+        if let Some(ledger) = &mut self.ledger {
+            ledger.rewind(id);
+        }
         self.list_begin(id, now);
     }
 
@@ -18,7 +21,7 @@ impl Cast<'_> {
         let Some(parent) = self.document.parent(id) else { return };
         let before =
             self[parent].progress.latest.replace(id).filter(|&before| before != id && !self.is_playing(before));
-        let takes_turns = matches!(self.document[parent].kind, Kind::Seq | Kind::Excl);
+        let takes_turns = matches!(self.document[parent].kind, Kind::Seq | Kind::Pool | Kind::Excl);
         if let Some(before) = before.filter(|&before| takes_turns && self.document[before].fill() == Fill::Freeze) {
             self.leave_the_view(before, now);
         }
@@ -34,8 +37,12 @@ impl Cast<'_> {
     }
 
     pub fn list_begin(&mut self, id: ElementId, now: Time) {
+        if let Some(ledger) = &mut self.ledger {
+            return ledger.show(id, now);
+        }
         let (presence, actor) = (&mut self.presences[id.index()], &mut self.actors[id.index()]);
-        if now < self.until {
+        if now < self.until && presence.intervals.len() < self.most {
+            self.listed += 1;
             presence.intervals.push(Interval { begin: Stamp::START.plus(now), end: None, shown_until: None });
             (actor.is_listing, actor.is_showing) = (true, true);
         } else {
@@ -61,6 +68,9 @@ impl Cast<'_> {
     }
 
     fn list_exit(&mut self, id: ElementId, now: Time) {
+        if let Some(ledger) = &mut self.ledger {
+            return ledger.hide(id, now);
+        }
         if let Some(last) = self.presences[id.index()].intervals.last_mut()
             && std::mem::take(&mut self.actors[id.index()].is_showing)
         {

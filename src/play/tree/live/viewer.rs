@@ -97,7 +97,7 @@ impl Cast<'_> {
         let run = self.new_run(id, Cue { effect: at, ..Cue::at(at - lead, now) }, true);
         match parent.map(|parent| (parent, self.document[parent].kind)) {
             Some((_, Kind::Excl)) => return self.contend(id, run, now),
-            Some((parent, Kind::Seq)) => {
+            Some((parent, Kind::Seq | Kind::Pool)) => {
                 if let Some(current) = self[parent].progress.current {
                     self.stop(current, now);
                     self.replan(current, now);

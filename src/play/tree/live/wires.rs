@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::Time;
-use crate::model::{Base, Document, ElementId, Trigger};
+use crate::model::{Base, Document, Edge, ElementId, Trigger};
 
 /// When something happened, and when it became known that it would.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,6 +96,30 @@ impl Wires {
     pub fn of(&self, listener: ElementId, is_end: bool) -> impl Iterator<Item = &Wire> {
         let own = self.by_listener.get(&listener).into_iter().flatten().map(|&index| &self.all[index]);
         own.filter(move |wire| wire.is_end == is_end)
+    }
+
+    /// For each element, the innermost repeating container at it or around it into or out of which no wire leads, and in
+    /// which none looks ahead.
+    pub fn sealed_loops(&self, document: &Document) -> Vec<Option<ElementId>> {
+        let mut is_crossed = vec![false; document.elements.len()];
+        for wire in &self.all {
+            let Base::Element { id: source, edge, .. } = wire.trigger.base else { continue };
+            let home = document.common_ancestor(document[source].parent, document[wire.listener].parent);
+            for end in [source, wire.listener] {
+                for outer in document.ancestors(end).take_while(|&outer| outer != home || wire.looks_ahead) {
+                    is_crossed[outer.index()] = true;
+                }
+            }
+            is_crossed[source.index()] |= matches!(edge, Edge::Repeat(_));
+        }
+        let mut sealed = Vec::new();
+        for id in document.ids() {
+            let is_loop =
+                document[id].kind.is_container() && document[id].timing().repeats() && !document[id].bends_time();
+            let around = document.parent(id).and_then(|parent| sealed[parent.index()]);
+            sealed.push(if is_loop && !is_crossed[id.index()] { Some(id) } else { around });
+        }
+        sealed
     }
 
     /// Gets ready for another showing. Gives a listener that was told something else ahead than what came before `limit`.
