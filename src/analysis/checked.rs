@@ -98,7 +98,7 @@ impl Checked {
     ) -> Self {
         let played = Played::new(document, scenario);
         let is_readable = !findings.iter().any(Finding::is_error);
-        findings.extend(check::check(&played, settings.player));
+        findings.extend(check::check(&played, settings));
         if feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document) {
             let fit = Fitter::of(&played, settings).probe();
             match fit.schedule {

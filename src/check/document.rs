@@ -1,12 +1,14 @@
 //! Checking one document, in every alternative of its switches.
 
+use rustc_hash::FxHashSet;
+
 use super::context::Context;
 use super::players;
 use super::rules::{self, Subject};
-use crate::base::{Code, Finding, Player, limits};
-use crate::model::{Document, ElementId};
+use crate::base::{Code, Finding, Settings, limits};
+use crate::model::{Document, ElementId, Scenario};
 use crate::play;
-use crate::play::{Fault, Playback, Played};
+use crate::play::{Fault, Playback, Played, Unroll};
 
 /// What the playbacks of a document have shown so far.
 struct Evidence<'a> {
@@ -18,11 +20,31 @@ struct Evidence<'a> {
     has_fired: Vec<bool>,
 }
 
-pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
+pub(crate) fn check(played: &Played, settings: &Settings) -> Vec<Finding> {
     let Played { document, scenario, playback } = played;
     if !document.nature.is_playlist {
         return unfollowed(playback).collect();
     }
+    let mut findings = by_the_rules(document, scenario, playback);
+    rules::check_link_order(played, &mut findings);
+    players::check_links(settings.player, played, &mut findings);
+    if let Some(rereading) = players::reread(settings.player, played) {
+        // A fault that rests on what the player ignores is not one there.
+        if !findings.is_empty() {
+            let theirs =
+                by_the_rules(&rereading.read, scenario, &play::play(&rereading.read, scenario, Unroll::FirstCycle));
+            let theirs: FxHashSet<_> = theirs.iter().map(|finding| (finding.code, finding.span)).collect();
+            findings.retain(|finding| finding.is_error() || theirs.contains(&(finding.code, finding.span)));
+        }
+        findings.extend(rereading.findings);
+    }
+    if document.is_playlist_tree() {
+        rules::check_calendar(played, settings, &mut findings);
+    }
+    findings
+}
+
+fn by_the_rules(document: &Document, scenario: &Scenario, playback: &Playback) -> Vec<Finding> {
     let mut evidence = Evidence::new(document);
     evidence.add(playback);
     let mut others = 0;
@@ -34,12 +56,7 @@ pub(crate) fn check(played: &Played, player: Option<Player>) -> Vec<Finding> {
         let message = format!("only {} combinations of its alternatives are checked", limits::SCENARIOS);
         evidence.findings.push(Finding::new(Code::NotAnalysed, document[ElementId::ROOT].tag, message));
     }
-    let mut findings = evidence.conclude();
-    rules::check_link_order(played, &mut findings);
-    if let Some(player) = player {
-        players::check(player, played, &mut findings);
-    }
-    findings
+    evidence.conclude()
 }
 
 fn unfollowed(playback: &Playback) -> impl Iterator<Item = Finding> {

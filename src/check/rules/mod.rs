@@ -8,9 +8,11 @@ mod cut;
 mod damaged_media;
 mod gap;
 mod link_order;
+mod misplaced_hours;
 mod never_ends;
 mod never_plays;
 mod out_of_reach;
+mod out_of_season;
 mod overfull_pool;
 mod player_differs;
 mod reading;
@@ -24,10 +26,12 @@ pub(crate) use self::gap::{Gap, gaps};
 pub(super) use self::link_order::check as check_link_order;
 pub(crate) use self::timing_cycle::closed as closed_cycle;
 pub(super) use self::unstarted::Subject;
-use crate::base::Finding;
+use crate::base::{Finding, Settings};
 use crate::check::context::Context;
+use crate::check::players;
 use crate::check::rule::Rule;
 use crate::model::Document;
+use crate::play::Played;
 
 pub(crate) const RULES: &[Rule] = &[
     reading::XML_SYNTAX,
@@ -86,5 +90,15 @@ pub(super) fn check_playback(context: &Context, findings: &mut Vec<Finding>, uns
         let holds_missed = context.document.holds(|id| context.is_missed(id));
         cut::check(context, &holds_missed, findings);
         never_plays::check(context, &holds_missed, findings, unstarted);
+    }
+}
+
+/// The rules about the wall clock. Some need the moment at which the document starts.
+pub(super) fn check_calendar(played: &Played, settings: &Settings, findings: &mut Vec<Finding>) {
+    if !players::manners(settings.player).has_hours_in_sequences {
+        misplaced_hours::check(&played.document, findings);
+    }
+    if let Some(epoch) = settings.epoch() {
+        out_of_season::check(&played.document, players::stage(settings.player, played, epoch), findings);
     }
 }
