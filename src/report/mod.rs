@@ -7,6 +7,7 @@ mod dot;
 mod findings;
 mod manual;
 mod number;
+mod page;
 mod readability;
 mod summary;
 mod timeline;

@@ -6,6 +6,7 @@ use super::layout::Bar;
 use super::{Extent, Timeline, Track, svg, table};
 use crate::base::{Code, Severity, Time};
 use crate::parse::xml::escape;
+use crate::report::page::{THEME, embedded};
 
 /// So much of a source line is kept.
 const EXCERPT: usize = 240;
@@ -73,8 +74,7 @@ pub(super) fn render(timeline: &Timeline) -> String {
         cues: timeline.has_cues,
         rows: timeline.tracks.iter().map(row).collect(),
     };
-    // With no `<` in it, the data cannot close its element.
-    let data = serde_json::to_string(&data).unwrap_or_default().replace('<', "\\u003c");
+    let data = embedded(&data);
     let (title, style, script) = (escape(&timeline.title), include_str!("page.css"), include_str!("page.js"));
-    format!(include_str!("page.html"), title = title, style = style, data = data, script = script)
+    format!(include_str!("page.html"), title = title, theme = THEME, style = style, data = data, script = script)
 }

@@ -245,6 +245,7 @@ impl Timeline {
                     _ if holds_played[id.index()] => "holds what is triggered",
                     _ if has_fallbacks && playback.is_fallback(document, id) => "is a fallback",
                     _ if viewing.is_some_and(|viewing| !viewing.events.is_empty()) => "not in this scenario",
+                    _ if viewing.is_some_and(|viewing| viewing.is_dated) => "not in this time",
                     _ => "never plays",
                 },
                 bars: layout.bars(id),
