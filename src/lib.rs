@@ -70,13 +70,15 @@ mod play;
 mod report;
 
 pub use self::base::host::{Content, Disk, Host, Memory};
-pub use self::base::{CalendarTime, TimeZone, Code, ConfigFile, House, Player, Settings, Severity, SubtitleRules, Time};
+pub use self::base::{
+    CalendarTime, Code, ConfigFile, House, Player, Settings, Severity, SubtitleRules, Time, TimeZone,
+};
 #[doc(hidden)]
 pub use self::cli::run as run_command_line;
 pub use self::compiler::{Built, Compiler, Error, Fixed, GraphFormat, Replacement, View};
 pub use self::dialect::{Dialect, Readability, UnreadableCue};
 pub use self::parse::syntax::InvalidValue;
 pub use self::report::{
-    Change, Comparison, Diagnostic, Difference, Extent, Format, Interval, Label, Location, Report, Status, Summary,
-    Timeline, TimelineFormat, Track,
+    Blank, Change, Comparison, Diagnostic, Difference, Extent, Format, Interval, Item, Label, Location, Report,
+    Schedule, ScheduleFormat, Showing, Status, Summary, Timeline, TimelineFormat, Track, Zone,
 };

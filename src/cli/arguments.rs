@@ -12,7 +12,10 @@ use crate::parse::annotate;
 use crate::parse::syntax::{self, InvalidValue};
 use crate::report::Report;
 use crate::tension::{Cost, Method};
-use crate::{Code, ConfigFile, Format, GraphFormat, House, Player, Settings, SubtitleRules, Time, TimelineFormat};
+use crate::{
+    CalendarTime, Code, ConfigFile, Format, GraphFormat, House, Player, ScheduleFormat, Settings, SubtitleRules, Time,
+    TimeZone, TimelineFormat,
+};
 
 /// A timing compiler for SMIL, NCL, subtitles and SVG: checks timelines, and fits elastic durations at least cost
 #[derive(Parser)]
@@ -36,6 +39,8 @@ pub(super) enum Command {
     Fix(Fix),
     /// Show when everything plays
     Timeline(Timeline),
+    /// Play a signage document over the calendar: what is on, what is blank, and how often each item plays
+    Schedule(Schedule),
     /// Compare how two documents play: what was added, lost or moved
     Diff(Diff),
     /// Export the temporal graph
@@ -91,6 +96,8 @@ pub(super) struct Check {
     #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
     pub include: Vec<GlobMatcher>,
     #[command(flatten)]
+    pub clock: Clock,
+    #[command(flatten)]
     pub findings: Findings,
     #[command(flatten)]
     pub shared: Shared,
@@ -138,7 +145,53 @@ pub(super) struct Timeline {
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
+    pub clock: Clock,
+    /// From --start on, play it as this player does
+    #[arg(long, value_name = "NAME", value_parser = signage_players(), requires = "start")]
+    pub player: Option<Player>,
+    #[command(flatten)]
     pub shared: Shared,
+}
+
+#[derive(Args)]
+pub(super) struct Schedule {
+    /// A SMIL playlist; - is standard input
+    #[arg(value_name = "FILE")]
+    pub path: PathBuf,
+    /// When the player loads it: 2026-03-02 [default: midnight today, or on the day of --at]
+    #[arg(long, value_name = "DATE")]
+    pub from: Option<CalendarTime>,
+    /// How many days to play
+    #[arg(long, value_name = "COUNT", default_value_t = 7)]
+    pub days: u32,
+    /// The player's time zone: Europe/Berlin [default: the system's]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    pub tz: Option<TimeZone>,
+    /// Say what each zone shows at this moment: 2026-03-03T14:05, now
+    #[arg(long, value_name = "DATETIME")]
+    pub at: Option<CalendarTime>,
+    /// Play it as this player does, and not as A-SMIL describes
+    #[arg(long, value_name = "NAME", value_parser = signage_players())]
+    pub player: Option<Player>,
+    /// How to show it
+    #[arg(long, value_enum, default_value_t)]
+    pub format: ScheduleFormat,
+    /// Write it here, not to standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+/// The player's clock.
+#[derive(Args)]
+pub(super) struct Clock {
+    /// When the player loads the document, for wallclock() and expr: 2026-03-03T14:05:00, now
+    #[arg(long, value_name = "DATETIME")]
+    pub start: Option<CalendarTime>,
+    /// The player's time zone: Europe/Berlin [default: the system's]
+    #[arg(long, value_name = "ZONE", requires = "start", allow_hyphen_values = true)]
+    pub tz: Option<TimeZone>,
 }
 
 #[derive(Args)]
@@ -316,6 +369,11 @@ struct Subtitles {
 
 fn codes() -> impl TypedValueParser<Value = Code> {
     PossibleValuesParser::new(Code::ALL.iter().map(|code| code.name())).try_map(|name| name.parse::<Code>())
+}
+
+fn signage_players() -> impl TypedValueParser<Value = Player> {
+    let players = [Player::SignageOs, Player::Garlic].into_iter().filter_map(|player| player.to_possible_value());
+    PossibleValuesParser::new(players).try_map(|name| Player::from_str(&name, false))
 }
 
 fn above_zero(text: &str) -> Result<Time, InvalidValue> {

@@ -7,6 +7,7 @@ use crate::report::{Format, Report};
 pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
     let (inputs, mut failures) = inputs::find(&arguments.paths, &arguments.include, &arguments.shared);
     let mut settings = arguments.findings.settings(&arguments.shared);
+    (settings.start, settings.zone) = (arguments.clock.start, arguments.clock.tz.clone());
     let progress = Progress::attach(&mut settings, false);
     let compiler = inputs::compiler(&inputs, settings)?;
     let results = inputs::each_book_then_document(

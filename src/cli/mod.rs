@@ -32,6 +32,7 @@ pub fn run() -> ExitCode {
         Command::Check(arguments) => check::run(arguments),
         Command::Fix(arguments) => fix::run(arguments),
         Command::Timeline(arguments) => view::timeline(arguments),
+        Command::Schedule(arguments) => view::schedule(arguments),
         Command::Diff(arguments) => view::diff(arguments),
         Command::Graph(arguments) => view::graph(arguments),
         Command::Solve(arguments) => solve::run(arguments),

@@ -14,6 +14,8 @@ use crate::report::{Format, TimelineFormat};
 pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failure> {
     let (input, mut settings) = (inputs::find_one(&arguments.path)?, arguments.shared.settings());
     (settings.events, settings.until) = (arguments.event.clone(), arguments.until);
+    (settings.start, settings.zone, settings.player) =
+        (arguments.clock.start, arguments.clock.tz.clone(), arguments.player);
     let view = match (arguments.resolved, arguments.format) {
         (_, TimelineFormat::Html) => View::Both,
         (true, _) => View::Resolved,
@@ -35,6 +37,18 @@ pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failu
     }
     tell(timeline.errors().render(Format::Pretty, has_colour(&std::io::stderr())));
     Ok(Outcome::of(timeline.errors(), false))
+}
+
+pub(super) fn schedule(arguments: &arguments::Schedule) -> Result<Outcome, Failure> {
+    let input = inputs::find_one(&arguments.path)?;
+    let settings =
+        Settings { start: arguments.from, zone: arguments.tz.clone(), player: arguments.player, ..Settings::default() };
+    let compiler = inputs::compiler(std::slice::from_ref(&input), arguments.sources.over(settings))?;
+    let schedule = compiler.schedule(&input.path, arguments.days, arguments.at)?;
+    guard::check_side_results(&[("-o", &arguments.output)], &Files::of(schedule.remarks().files()), &[])?;
+    output::save(arguments.output.as_deref().unwrap_or("-".as_ref()), schedule.render(arguments.format))?;
+    tell(schedule.remarks().render_digest(false, has_colour(&std::io::stderr())));
+    Ok(Outcome::of(schedule.remarks(), false))
 }
 
 pub(super) fn diff(arguments: &arguments::Diff) -> Result<Outcome, Failure> {

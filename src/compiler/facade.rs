@@ -9,13 +9,14 @@ use super::error::Error;
 use super::fixed::Fixed;
 use super::graph::GraphFormat;
 use super::timeline::View;
-use super::{build, compare, graph, timeline};
+use super::{build, compare, graph, schedule, timeline};
 use crate::analysis::Analysis;
 use crate::base::host::{Archive, Host, Lengths};
-use crate::base::{Settings, host};
+use crate::base::{CalendarTime, Settings, host};
+use crate::check::players;
 use crate::mend;
 use crate::parse::{Loader, Setup};
-use crate::report::{Comparison, Report, Timeline};
+use crate::report::{Comparison, Report, Schedule, Timeline};
 
 /// Checks, fits and mends documents. It can serve many threads, and probes each media file once.
 pub struct Compiler {
@@ -31,7 +32,10 @@ impl Compiler {
     }
 
     /// A compiler that goes on from the lengths that others have probed.
-    pub(crate) fn remembering(host: impl Host + 'static, settings: Settings, lengths: Arc<Lengths>) -> Self {
+    pub(crate) fn remembering(host: impl Host + 'static, mut settings: Settings, lengths: Arc<Lengths>) -> Self {
+        if settings.grid == Settings::default().grid {
+            settings.grid = players::grid(settings.player).unwrap_or(settings.grid);
+        }
         Self { host: Arc::new(host), settings, lengths }
     }
 
@@ -48,6 +52,12 @@ impl Compiler {
     /// Says when everything in a document or a book plays.
     pub fn timeline(&self, path: impl AsRef<Path>, view: View) -> Result<Timeline, Error> {
         self.with_loader(path.as_ref(), |loader| timeline::timeline(loader, path.as_ref(), view))
+    }
+
+    /// Plays a signage document for so many days from [`Settings::start`], or else from local midnight. With `at`, it also says
+    /// what each zone shows then, and that is the day whose midnight counts.
+    pub fn schedule(&self, path: impl AsRef<Path>, days: u32, at: Option<CalendarTime>) -> Result<Schedule, Error> {
+        self.with_loader(path.as_ref(), |loader| schedule::schedule(loader, path.as_ref(), days, at))
     }
 
     /// Compares how two documents play. Elements are paired by what they do, so renamed ids make no difference.

@@ -9,6 +9,7 @@ mod fixed;
 mod graph;
 mod objection;
 mod retime;
+mod schedule;
 mod shown;
 pub(crate) mod steps;
 mod timeline;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::{Code, Finding, Time, pasteable, quoted};
+use crate::check::players;
 use crate::model::{Document, ElementId};
 use crate::parse::Loader;
 use crate::play::{self, Anchor, Fault, Miss, Playback, Played, Unroll, Viewing, Watched};
@@ -19,11 +20,21 @@ pub(super) struct Shown {
 
 impl Shown {
     pub fn of(loader: &Loader, played: &Played) -> Self {
+        if let Some(epoch) = loader.settings.epoch().filter(|_| played.document.is_playlist_tree())
+            && let Some((viewing, watched)) =
+                play::watch_staged(players::stage(loader.settings.player, played, epoch), loader.settings)
+        {
+            return Self::watched(viewing, watched);
+        }
         let written = play::play(&played.document, &played.scenario, Unroll::Finite);
         let Some(viewing) = Viewing::of(loader.settings, &written, None) else {
             return Self { playback: written, viewing: None, misses: Vec::new(), stopped: None };
         };
-        let Watched { playback, misses, stopped } = play::watch(played, &written, &viewing);
+        let watched = play::watch(played, &written, &viewing);
+        Self::watched(viewing, watched)
+    }
+
+    fn watched(viewing: Viewing, Watched { playback, misses, stopped }: Watched) -> Self {
         Self { playback, viewing: Some(viewing), misses, stopped }
     }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::error::Error;
+use super::schedule::calendar_remarks;
 use super::shown::Shown;
 use super::steps::{self, Fitted};
 use crate::analysis::Analysis;
@@ -78,6 +79,8 @@ pub(super) fn timeline(loader: &Loader, path: &Path, view: View) -> Result<Timel
         ));
         remarks.extend(shown.remarks(&played.document));
     }
+    remarks
+        .extend(analysis.documents.first().into_iter().flat_map(|played| calendar_remarks(loader, played, findings)));
     let errors = Report::new(loader, remarks, Vec::new());
     Ok(Timeline::new(path, &*analysis.notation, &parts, findings, errors, summary))
 }

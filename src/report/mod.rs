@@ -9,6 +9,7 @@ mod manual;
 mod number;
 mod page;
 mod readability;
+mod schedule;
 mod summary;
 mod timeline;
 
@@ -19,6 +20,7 @@ pub(crate) use self::diff::{diff, obstacle_to_patch};
 pub(crate) use self::dot::{dot, retiming_dot};
 pub use self::findings::Format;
 pub(crate) use self::number::Number;
+pub use self::schedule::{Blank, Item, Schedule, ScheduleFormat, Showing, Zone};
 pub use self::summary::{Change, Status, Summary};
 pub(crate) use self::timeline::Part;
 pub use self::timeline::{Extent, Interval, Timeline, TimelineFormat, Track};
