@@ -27,8 +27,8 @@ pub(crate) fn check(played: &Played, settings: &Settings) -> Vec<Finding> {
     }
     let mut findings = by_the_rules(document, scenario, playback);
     rules::check_link_order(played, &mut findings);
-    players::check_links(settings.player, played, &mut findings);
-    if let Some(rereading) = players::reread(settings.player, played) {
+    players::check(settings.player, played, &mut findings);
+    if let Some(rereading) = players::reread(settings.player, document) {
         // A fault that rests on what the player ignores is not one there.
         if !findings.is_empty() {
             let theirs =

@@ -8,6 +8,7 @@ mod facade;
 mod fixed;
 mod graph;
 mod objection;
+mod portable;
 mod retime;
 mod schedule;
 mod shown;

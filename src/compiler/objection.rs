@@ -21,20 +21,17 @@ fn extent(document: &Document, setting: Setting) -> Option<Span> {
 }
 
 impl Objection {
-    /// Those of the `moved` values at which the findings on the fitted `result` have the player depart.
-    pub fn culprits(result: &Document, findings: &[Finding], mut moved: Vec<Setting>) -> Vec<Setting> {
-        let places: Vec<_> =
-            findings.iter().filter(|finding| finding.code == Code::PlayerDiffers).map(|finding| finding.span).collect();
+    /// Those of the `moved` values at which the player departs from the fitted `result`.
+    pub fn culprits(result: &Document, departures: &[Finding], mut moved: Vec<Setting>) -> Vec<Setting> {
         moved.retain(|&setting| {
-            extent(result, setting).is_some_and(|extent| places.iter().any(|&place| extent.contains(place)))
+            extent(result, setting)
+                .is_some_and(|extent| departures.iter().any(|departure| extent.contains(departure.span)))
         });
         moved
     }
 
     /// `None` if the player has none.
-    pub fn new(findings: &[Finding], culprits: Vec<Setting>) -> Option<Self> {
-        let departures: Vec<_> =
-            findings.iter().filter(|finding| finding.code == Code::PlayerDiffers).cloned().collect();
+    pub fn new(departures: Vec<Finding>, culprits: Vec<Setting>) -> Option<Self> {
         (!departures.is_empty()).then_some(Self { departures, culprits })
     }
 

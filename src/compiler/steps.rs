@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::error::Error;
 use super::objection::Objection;
-use super::retime;
+use super::{portable, retime};
 use crate::analysis::{Analysis, Edited, Feasibility};
 use crate::base::{Code, Edit, Finding, Source, Span};
 use crate::dialect::{Input, Notation};
@@ -133,10 +133,9 @@ fn carry_out(
     let writes_delay = moves.iter().any(|moved| matches!(moved.setting, Setting::Delay(_)));
     // What the player refuses to load is not built for it, even if nothing moves.
     let is_refused = parsed.loaded.findings.iter().any(|finding| finding.code == Code::PlayerDiffers);
-    let is_bound = (fit::is_needed(document) || is_refused)
-        && loader.settings.player.is_some_and(|player| check::players::binds_fit(player, document));
-    let moved: Vec<_> = moves.iter().filter(|_| is_bound).map(|moved| moved.setting).collect();
-    let (edits, changes) = edits_for(&parsed, moves);
+    let player = loader.settings.player.filter(|_| fit::is_needed(document) || is_refused);
+    let moved: Vec<_> = moves.iter().filter(|_| player.is_some()).map(|moved| moved.setting).collect();
+    let (edits, changes) = edits_for(loader, &parsed, moves);
     let (original, silenced) = (document.source.clone(), document.silenced.clone());
 
     let Edited { input, provenance } = apply_and_reread(loader, parsed, edits)?;
@@ -148,11 +147,12 @@ fn carry_out(
         let element = analysis.documents[0].document.elements.get(id.index());
         return Ok(Err(Setback::Breach(element.map_or(original.span(0..0), |element| provenance.trace(element.tag)))));
     }
-    let culprits = Objection::culprits(&analysis.documents[0].document, &analysis.findings, moved);
-    for finding in &mut analysis.findings {
+    let mut departures = check::players::objections(player, &analysis.documents[0], &analysis.findings, &moved);
+    let culprits = Objection::culprits(&analysis.documents[0].document, &departures, moved);
+    for finding in analysis.findings.iter_mut().chain(&mut departures) {
         provenance.trace_finding(finding);
     }
-    if is_bound && let Some(objection) = Objection::new(&analysis.findings, culprits) {
+    if let Some(objection) = Objection::new(departures, culprits) {
         return Ok(Err(Setback::Player(objection)));
     }
     analysis.findings.extend(notes);
@@ -195,14 +195,20 @@ fn choose(
 
 /// The edits that write the moves and strip the annotations, and the list of changes for the user.
 fn edits_for(
+    loader: &Loader,
     Parsed { loaded: Loaded { document, .. }, notation }: &Parsed,
     moves: Vec<Move>,
 ) -> (Vec<Edit>, Vec<Change>) {
     let mut rewrites = notation.write(document, &moves);
     drop(moves);
-    let changes = Change::list(document, &mut rewrites);
+    let (respelt, respellings) = portable::respell(loader, document, &**notation, &mut rewrites);
+    let mut changes = Change::list(document, &mut rewrites);
+    if !respellings.is_empty() {
+        changes.extend(respellings);
+        changes.sort_by_key(|change| change.line);
+    }
     let stripping = document.annotation_spans.iter().map(|&span| xml::remove(&document.source, span));
-    (rewrites.into_iter().flat_map(|rewrite| rewrite.edits).chain(stripping).collect(), changes)
+    (rewrites.into_iter().flat_map(|rewrite| rewrite.edits).chain(respelt).chain(stripping).collect(), changes)
 }
 
 /// Makes the edits, and reads the result.

@@ -26,7 +26,7 @@ impl Mend {
     }
 
     /// A mend whose edits each replace one value. `None` if they change nothing.
-    pub(super) fn plain(sources: &Sources, notation: &dyn Notation, mut edits: Vec<Edit>) -> Option<Self> {
+    pub fn plain(sources: &Sources, notation: &dyn Notation, mut edits: Vec<Edit>) -> Option<Self> {
         edits.retain(|edit| sources.get(edit.span.file).slice(edit.span) != edit.text);
         edits.sort();
         // Several things may be added at one place.

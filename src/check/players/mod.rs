@@ -6,12 +6,13 @@ mod ginga;
 mod habits;
 mod rereading;
 mod signageos;
+mod spoilers;
 
 use self::departure::Import;
 pub(crate) use self::habits::{Habits, Picking, Unbegun};
 use self::rereading::Rereading;
-use crate::base::{Epoch, Finding, Player, Time};
-use crate::model::Document;
+use crate::base::{Code, Epoch, Finding, Player, Time};
+use crate::model::{Document, Setting};
 use crate::parse::xml::Node;
 use crate::play::{Manners, Played, Staged};
 
@@ -50,24 +51,26 @@ pub(crate) fn check_smil_markup(player: Player, root: Node, findings: &mut Vec<F
 }
 
 /// The document as a signage player reads it. `None` for another player, or another kind of document.
-pub(crate) fn reread(player: Option<Player>, played: &Played) -> Option<Rereading<'_>> {
-    match player.filter(|_| played.document.is_playlist_tree())? {
-        Player::SignageOs => Some(signageos::reread(&played.document)),
-        Player::Garlic => Some(garlic::reread(played)),
+pub(crate) fn reread(player: Option<Player>, document: &Document) -> Option<Rereading<'_>> {
+    match player.filter(|_| document.is_playlist_tree())? {
+        Player::SignageOs => Some(signageos::reread(document)),
+        Player::Garlic => Some(garlic::reread(document)),
         Player::Ginga => None,
     }
 }
 
 /// The document, ready to be played on the calendar as the player does, or else as A-SMIL describes.
 pub(crate) fn stage(player: Option<Player>, played: &Played, epoch: Epoch) -> Staged {
-    let document = reread(player, played).map_or_else(|| played.document.clone(), |rereading| rereading.read);
+    let document = reread(player, &played.document).map_or_else(|| played.document.clone(), |rereading| rereading.read);
     Staged::new(document, played.scenario.clone(), epoch, manners(player))
 }
 
-/// What Ginga plays otherwise.
-pub(super) fn check_links(player: Option<Player>, played: &Played, findings: &mut Vec<Finding>) {
-    if player == Some(Player::Ginga) && played.document.has_links() {
-        ginga::check(played, findings);
+/// What the player reads rightly, and plays otherwise.
+pub(super) fn check(player: Option<Player>, played: &Played, findings: &mut Vec<Finding>) {
+    match (player, played.document.has_links()) {
+        (Some(Player::Ginga), true) => ginga::check(played, findings),
+        (Some(Player::Garlic), false) => garlic::check_queues(played, findings),
+        _ => {}
     }
 }
 
@@ -76,9 +79,24 @@ pub(crate) fn grid(player: Option<Player>) -> Option<Time> {
     (player == Some(Player::SignageOs)).then_some(signageos::STEP)
 }
 
-/// Whether a fit of this document is only good if the player departs nowhere from it.
-pub(crate) fn binds_fit(player: Player, document: &Document) -> bool {
-    player == Player::Ginga && document.has_links()
+/// Those of the `findings` on a fitted document for which the player would not play it as it was fitted. `moved` are the
+/// values that the fit has changed.
+pub(crate) fn objections(
+    player: Option<Player>,
+    result: &Played,
+    findings: &[Finding],
+    moved: &[Setting],
+) -> Vec<Finding> {
+    let departures = findings.iter().filter(|finding| finding.code == Code::PlayerDiffers);
+    if player == Some(Player::Ginga) && result.document.has_links() {
+        return departures.cloned().collect();
+    }
+    let tags = reread(player, &result.document)
+        .map_or_else(Vec::new, |rereading| spoilers::tags(result, &rereading.read, moved));
+    departures
+        .filter(|finding| finding.places().any(|place| tags.iter().any(|tag| tag.contains(place))))
+        .cloned()
+        .collect()
 }
 
 /// What `build` says with no player named, about a document in which it has written a delay.

@@ -2,7 +2,7 @@
 
 use super::departure::differs;
 use crate::base::{Edit, Finding, Span, Time};
-use crate::model::{Count, Document, Element, ElementId, Expr, Fill, Trigger, Written};
+use crate::model::{Count, Document, Element, ElementId, EndSync, Expr, Fill, Trigger, Written};
 use crate::parse::syntax::{self, Formula, WallClockParts};
 use crate::parse::xml;
 
@@ -60,7 +60,12 @@ impl<'a> Rereading<'a> {
     pub(super) fn ignore_fill(&mut self, id: ElementId) {
         let Some(fill) = self.read[id].timing.as_mut().and_then(|timing| timing.fill.take()) else { return };
         let span = xml::value_in_tag(&self.written.source, self.written[id].tag, "fill");
-        let matters = fill != Fill::Remove && self.read[id].fill() == Fill::Remove;
+        let (document, parent) = (self.written, &self.written[self.written[id].parent]);
+        let is_followed_at_once = parent.kind.takes_turns()
+            && parent.written_length().is_none()
+            && document.later_siblings(id).next().is_none_or(|next| document[next].timing().begin.is_empty());
+        let matters = self.read[id].fill() == Fill::Remove
+            && (fill == Fill::Hold || (fill == Fill::Freeze && !is_followed_at_once));
         self.findings.extend(span.filter(|_| matters).map(|span| self.finding(span, "ignores `fill`")));
     }
 
@@ -72,7 +77,9 @@ impl<'a> Rereading<'a> {
             return;
         };
         let before = source.slice(Span { end: count.span.start, ..tag });
-        let name = before.rfind("repeat").map(|at| tag.at(tag.start + at as u32));
+        // Under its old name, an endless repeat does not hold its `par` open.
+        let is_background = self.written[self.written[id].parent].timing().end_sync() == EndSync::Foreground;
+        let name = before.rfind("repeat").filter(|_| !is_background).map(|at| tag.at(tag.start + at as u32));
         let rename =
             name.map(|name| Edit::new(Span { end: name.start + "repeat".len() as u32, ..name }, "repeatCount"));
         let finding = self.finding(count.span, "ignores `repeat`").help("write `repeatCount`");

@@ -95,7 +95,7 @@ pub(super) fn check_playback(context: &Context, findings: &mut Vec<Finding>, uns
 
 /// The rules about the wall clock. Some need the moment at which the document starts.
 pub(super) fn check_calendar(played: &Played, settings: &Settings, findings: &mut Vec<Finding>) {
-    if !players::manners(settings.player).has_hours_in_sequences {
+    if !played.document.externals.is_empty() && !players::manners(settings.player).has_hours_in_sequences {
         misplaced_hours::check(&played.document, findings);
     }
     if let Some(epoch) = settings.epoch() {

@@ -2,8 +2,7 @@
 
 use crate::base::{Ratio, Time};
 use crate::check::players::rereading::{CLIP_BEGIN, CLIP_END, REPEAT_DURATION, Rereading, Take};
-use crate::model::{Base, Count, Duration, ElementId, Interrupt, Kind, Written};
-use crate::play::Playback;
+use crate::model::{Base, Count, Duration, ElementId, Written};
 
 const MIN: (&str, Take) = ("min", |element| element.timing.as_mut()?.min.take().map(|min| min.span));
 const MAX: (&str, Take) = ("max", |element| element.timing.as_mut()?.max.take().map(|max| max.span));
@@ -58,27 +57,4 @@ fn repeat_count(rereading: &mut Rereading, id: ElementId) {
         _ => return,
     }
     rereading.read[id].timing_mut().repeat_count = None;
-}
-
-/// Peers that wait together in an `excl` are served last first.
-pub(super) fn check_queue(rereading: &mut Rereading, playback: &Playback, id: ElementId) {
-    let document = rereading.written;
-    let Some(origin) = playback[id].plan.filter(|_| document[id].kind == Kind::Excl).map(|plan| plan.begin) else {
-        return;
-    };
-    // Each child that is deferred, with when it is due and when it begins.
-    let wait = |child: ElementId| {
-        let (timing, plan) = (document[child].timing(), playback[child].plan.filter(|plan| plan.begun_by.is_none())?);
-        let due = timing.begin_offset().filter(|_| timing.priority.peers == Interrupt::Defer)?;
-        Some((timing.priority.class, due, plan.begin.since(origin)?, child))
-    };
-    let mut waits: Vec<_> = document.children(id).filter_map(wait).collect();
-    waits.sort_unstable();
-    if let Some([first, second]) =
-        waits.array_windows().find(|[first, second]| first.0 == second.0 && second.1 < first.2)
-    {
-        let (earlier, later) = (document.name(first.3), document.name(second.3));
-        let does = format!("plays {later} before {earlier}: of the peers that wait, the last to come goes first");
-        rereading.report(document[second.3].tag, does, "put them in a `seq`");
-    }
 }

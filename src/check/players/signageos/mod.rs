@@ -31,14 +31,21 @@ pub(super) const MANNERS: Manners = Manners {
     order: structure::order,
 };
 
+const UNPLAYED: [&str; 3] = ["text", "brush", "audio"];
+
 pub(super) fn reread(document: &Document) -> Rereading<'_> {
     let mut rereading = Rereading::new("signageOS", document);
-    let is_unplayed = |id: ElementId| matches!(document.tag_name(id), "text" | "brush" | "audio");
+    let is_unplayed = |id: ElementId| UNPLAYED.contains(&document.tag_name(id));
     let shows = document.holds(|id| document[id].kind.is_medium() && !is_unplayed(id));
+    for tag in UNPLAYED {
+        let mut all = document.ids().filter(|&id| document.tag_name(id) == tag).map(|id| document[id].tag);
+        let first = all.next().map(|first| rereading.finding(first, format!("plays no `{tag}`")));
+        rereading
+            .findings
+            .extend(first.map(|first| all.fold(first, |finding, other| finding.label(other, "nor this"))));
+    }
     for id in document.ids() {
         if is_unplayed(id) {
-            let does = format!("plays no `{}`", document.tag_name(id));
-            rereading.findings.push(rereading.finding(document[id].tag, does));
             rereading.read[id].timing_mut().test = Some(Test::Any(Vec::new()));
             continue;
         }
