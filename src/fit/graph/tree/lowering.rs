@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::pools::Shortfall;
+use crate::base::Time;
 use crate::fit::graph::builder::Builder;
 use crate::fit::graph::declared::is_declared_elastic;
 use crate::fit::graph::temporal::Node;
@@ -16,6 +16,14 @@ pub(super) enum Memo {
     Pending,
     Busy,
     Done(Option<Node>),
+}
+
+/// How much shorter than the longest child of a pool the others may be.
+#[derive(Clone, Copy)]
+pub(super) enum Shortfall {
+    /// Each by as much as it is now.
+    AsWritten,
+    UpTo(Time),
 }
 
 /// The events of one element.

@@ -5,20 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lowering::Lowering;
+use super::lowering::{Lowering, Shortfall};
 use crate::base::{Ratio, Time};
 use crate::fit::graph::asked::Synced;
 use crate::fit::graph::declared::Declared;
 use crate::fit::graph::{Elastic, Node, Role};
 use crate::model::{Count, ElementId, Goal};
-
-/// How much shorter than the longest child of a pool the others may be.
-#[derive(Clone, Copy)]
-pub(super) enum Shortfall {
-    /// Each by as much as it is now.
-    AsWritten,
-    UpTo(Time),
-}
 
 /// A pool within something whose length is asked for.
 struct Asked {
