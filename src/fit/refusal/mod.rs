@@ -2,6 +2,7 @@
 
 mod choices;
 mod conflict;
+mod mirrored;
 mod nearby;
 mod offer;
 mod part;
@@ -12,6 +13,7 @@ pub(crate) use self::offer::Offer;
 use self::trial::Trial;
 use super::graph::TemporalGraph;
 use super::schedule::Failure;
+use super::solver::Solver;
 use crate::base::{Code, Finding, Settings};
 use crate::model::{Document, ElementId};
 use crate::tension::Error;
@@ -28,6 +30,11 @@ pub(super) fn explain(
     graph: &TemporalGraph,
     failure: Failure,
 ) -> (Failure, Option<Offer>) {
+    let is_refusal = matches!(failure, Failure::Unsolved(Error::Infeasible(_)) | Failure::Unwritable(_));
+    let narrowed = is_refusal.then(|| mirrored::narrowed(graph, settings)).flatten();
+    let conflict =
+        narrowed.as_ref().and_then(|graph| Some((graph, Solver::for_feasibility(settings, graph).dates(graph).err()?)));
+    let (graph, failure) = conflict.unwrap_or((graph, failure));
     let trial = Trial { document, graph, settings };
     let (finding, offer) = match failure {
         Failure::Unsolved(Error::Infeasible(conflict)) => conflict::explain(trial, conflict),
