@@ -1,9 +1,9 @@
 //! The `expr` of an element, and the faults in its text.
 
 use super::reader::Reader;
-use crate::base::{Code, Edit, Finding, quoted};
+use crate::base::{Code, Edit, Finding, Span, quoted};
 use crate::model::{ElementId, Expr};
-use crate::parse::syntax::{self, Formula};
+use crate::parse::syntax::{self, Formula, Misshapen};
 use crate::parse::xml::Attribute;
 
 impl Reader<'_> {
@@ -31,14 +31,8 @@ impl Reader<'_> {
             return (Expr::Always(false), Some(("calls a function that no player has", help)));
         }
         let expr = formula.meaning();
-        if let Some(time) = formula.short_hour() {
-            let message = format!("{} is compared as text, so its hour needs two digits", quoted(&time));
-            let (span, help) = (attribute.span(), format!("write `0{time}`"));
-            let written = self.document.source.slice(span);
-            let with_zero = |quote: &str| written.replace(&format!("{quote}{time}"), &format!("{quote}0{time}"));
-            let mended = ["'", "\"", "&apos;", "&quot;"].into_iter().map(with_zero).find(|mended| mended != written);
-            let fix = Vec::from_iter(mended.map(|mended| Edit::new(span, mended)));
-            self.findings.push(Finding { fix, ..Finding::new(Code::InvalidTime, span, message).help(help) });
+        if let Some(misshapen) = formula.misshapen() {
+            self.findings.push(self.misshapen(&misshapen, attribute.span()));
             return (expr, None);
         }
         let is_judged = formula.find(&|part| is_placeholder(part).then_some(())).is_none()
@@ -46,6 +40,17 @@ impl Reader<'_> {
         let why_never =
             (is_judged && !expr.can_hold(syntax::EARLIEST)).then(|| ("is never true", hint(formula).into()));
         (expr, why_never)
+    }
+
+    fn misshapen(&self, Misshapen { text, example, meant }: &Misshapen, span: Span) -> Finding {
+        let message = format!("{} is compared as text with the clock, which reads like `{example}`", quoted(text));
+        let finding = Finding::new(Code::InvalidTime, span, message);
+        let Some(meant) = meant else { return finding.help("write a date or a time that exists, in that form") };
+        let written = self.document.source.slice(span);
+        let respelt = |quote: &str| written.replace(&format!("{quote}{text}"), &format!("{quote}{meant}"));
+        let mended = ["'", "\"", "&apos;", "&quot;"].into_iter().map(respelt).find(|mended| mended != written);
+        let fix = Vec::from_iter(mended.map(|mended| Edit::new(span, mended)));
+        Finding { fix, ..finding.help(format!("write `{meant}`")) }
     }
 
     /// Reports the elements whose `expr` never holds, now that they have their names.

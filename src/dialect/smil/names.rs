@@ -25,6 +25,7 @@ const OTHERS: &[Name] = &[
     ("max", &[]),
     ("speed", &[]),
     ("autoReverse", &[]),
+    ("playMode", &[]),
 ];
 
 const MEDIA: &[Name] = &[
@@ -42,6 +43,16 @@ const CONTAINERS: &[Name] = &[
     ("switch", &[]),
     ("priorityClass", &[]),
 ];
+
+const PICKING: [&str; 3] = ["adapi:pickNumber", "adapi:pickingAlgorithm", "adapi:pickingBehavior"];
+
+/// For a `meta` in the `metadata` of a `seq`.
+pub(super) fn check_picking(meta: Node) -> Option<Finding> {
+    let name = meta.attribute("name")?;
+    let written = name.value();
+    let meant = PICKING.into_iter().find(|known| *known != written && known.eq_ignore_ascii_case(&written))?;
+    Some(misspelling::misspelt(&written, meant, "name", &[name.span()]))
+}
 
 /// For an attribute that the reader does not know.
 pub(super) fn check_attribute(node: Node, attribute: Attribute) -> Option<Finding> {

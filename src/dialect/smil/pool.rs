@@ -1,5 +1,6 @@
 //! A `seq` from which a signage player picks: by `playMode`, or by `adapi:pickNumber` in its `metadata`.
 
+use super::names;
 use super::reader::Reader;
 use crate::check::players::Picking;
 use crate::model::{ElementId, Kind, Written};
@@ -27,6 +28,7 @@ impl<'a> Reader<'a> {
 
     fn pick_number(&mut self, node: Node<'a>) -> Option<Written<u32>> {
         let metadata = node.children().next().filter(|first| first.name() == "metadata")?;
+        self.findings.extend(metadata.children_named("meta").filter_map(names::check_picking));
         let entry = |name: &str| {
             metadata
                 .children_named("meta")

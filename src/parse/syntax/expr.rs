@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use jiff::Timestamp;
+use jiff::civil::DateTime;
 use jiff::tz::Offset;
 
 use super::formula::{Formula, Malformed, depths};
@@ -40,6 +41,37 @@ enum Face {
     Time {
         is_marked: bool,
     },
+}
+
+/// A text that is compared with the clock's, and has another form.
+pub(crate) struct Misshapen {
+    pub text: String,
+    pub example: &'static str,
+    /// The same in the clock's form, if it has one reading.
+    pub meant: Option<String>,
+}
+
+impl Face {
+    fn example(self) -> &'static str {
+        match self {
+            Self::Whole => "2026-01-01T09:00:00",
+            Self::Date => "2026-01-01",
+            Self::Time { .. } => "09:00:00",
+        }
+    }
+
+    /// Whether the clock's text can begin as this does, as far as both go. The end of a day counts too.
+    fn begins_as(self, text: &str) -> bool {
+        const WHOLE: &str = "0001-01-01T00:00:00";
+        let before = if matches!(self, Self::Time { .. }) { "0001-01-01T" } else { "" };
+        let mut whole: String = before.chars().chain(text.chars()).take(WHOLE.len()).collect();
+        whole += WHOLE.get(whole.len()..).unwrap_or_default();
+        let has_form = whole
+            .bytes()
+            .zip(WHOLE.bytes())
+            .all(|(own, model)| own == model || (own.is_ascii_digit() && model.is_ascii_digit()));
+        has_form && whole.replace("T24:00:00", "T00:00:00").parse::<DateTime>().is_ok()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -149,6 +181,10 @@ fn compared(left: &Formula, comparison: Comparison, right: &Formula) -> Expr {
             let days = (0..7).filter(|&day| holds(day as f64, number)).map(|day| day..day + 1);
             any_within(Dial::Weekday, name == "gmweekday", days)
         }
+        // No weekday equals a name such as 'Monday'.
+        (Some(("weekday" | "gmweekday", [])), None) if matches!(right, Formula::Text(text) if text.starts_with(char::is_alphabetic) && !text.contains('_')) => {
+            Expr::Any(Vec::new())
+        }
         (Some(("compare", [first, second])), Some(number)) => {
             ordered(first, second, &|order| holds(f64::from(order as i8), number))
         }
@@ -184,18 +220,21 @@ impl Formula<'_> {
         })
     }
 
-    /// A time of day with one digit for its hour. As text, `9:00:00` comes after `14:05:00`.
-    pub fn short_hour(&self) -> Option<String> {
+    /// A date or a time that is not spelt as the clock is, so that comparing the two as text misleads. As text, `9:00:00`
+    /// comes after `14:05:00`.
+    pub fn misshapen(&self) -> Option<Misshapen> {
         self.find(&|part| {
             let sides = match (part, part.call()) {
                 (Self::Compare(left, _, right), _) => [&**left, &**right],
                 (_, Some(("compare", [left, right]))) => [left, right],
                 _ => return None,
             };
-            let is_time = |side| ClockText::of(side).is_some_and(|clock| matches!(clock.face, Face::Time { .. }));
-            sides.into_iter().filter(|_| sides.into_iter().any(is_time)).find_map(|side| match side {
-                Self::Text(text) if matches!(text.as_bytes(), [b'0'..=b'9', b':', ..]) => Some(text.to_string()),
-                _ => None,
+            let face = sides.into_iter().find_map(ClockText::of)?.face;
+            let text =
+                sides.into_iter().find_map(|side| if let Self::Text(text) = side { Some(*text) } else { None })?;
+            (text.starts_with(|first: char| first.is_ascii_digit()) && !face.begins_as(text)).then(|| {
+                let meant = [format!("0{text}"), text.replacen(' ', "T", 1)].into_iter().find(|it| face.begins_as(it));
+                Misshapen { text: text.into(), example: face.example(), meant }
             })
         })
     }

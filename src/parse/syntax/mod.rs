@@ -14,7 +14,7 @@ mod wallclock;
 
 pub(crate) use self::annotation::{choices, curve, rate, time_range};
 pub(crate) use self::clock::{clip, clock, frame_grid, frame_rate, number, signed_clock};
-pub(crate) use self::expr::EARLIEST;
+pub(crate) use self::expr::{EARLIEST, Misshapen};
 pub(crate) use self::formula::Formula;
 pub use self::invalid::InvalidValue;
 pub(crate) use self::invalid::{keyword, nearest};
