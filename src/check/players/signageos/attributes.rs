@@ -1,7 +1,7 @@
 //! The timing attributes that signageOS ignores or misreads.
 
 use crate::base::{Ratio, Time, quoted};
-use crate::check::players::rereading::{CLIP_BEGIN, CLIP_END, NOT_FOLLOWED, REPEAT_DURATION, Rereading, Take};
+use crate::check::players::rereading::{CLIP_BEGIN, CLIP_END, REPEAT_DURATION, Rereading, Take};
 use crate::model::{Base, Count, Duration, ElementId, EndSync, ExternalKind, Kind, PROBE_ERROR, Trigger, Written};
 
 /// It counts the time of a still down in steps of this.
@@ -77,8 +77,11 @@ fn medium_duration(rereading: &mut Rereading, id: ElementId) {
         let does = format!("moves on when {} ends, after {own} and not {value}", document.name(id));
         rereading.report(span, does, "give the rest of the time to a still");
     } else if element.kind.is_still() && value.rounded(STEP) != value {
-        rereading.report(span, format!("counts a still down in steps of {STEP}, so this one runs over"), NOT_FOLLOWED);
+        let does = format!("counts a still down in steps of {STEP}, so this one runs over");
+        rereading.report(span, does, &format!("give it a multiple of {STEP}"));
     }
+    let read =
+        if element.kind.is_still() { STEP.times((read.nanos() + STEP.nanos() - 1) / STEP.nanos()) } else { read };
     rereading.read[id].duration = Some(Written { value: Duration::Time(own.unwrap_or(read)), span });
 }
 

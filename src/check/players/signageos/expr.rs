@@ -71,6 +71,11 @@ pub(super) fn respell(formula: Formula) -> Formula {
     let bracketed = |part| if matches!(part, Formula::And(..)) { Formula::Group('[', Box::new(part)) } else { part };
     formula.map(&mut |part| match part {
         Formula::Group(_, inner) => Formula::Group('[', inner),
+        Formula::Compare(left, Comparison::Unequal, right) => {
+            let either =
+                [Comparison::Less, Comparison::Greater].map(|side| Formula::Compare(left.clone(), side, right.clone()));
+            Formula::Group('[', Formula::Or("or", either.into()).into())
+        }
         Formula::Or(word, parts) => Formula::Or(word, parts.into_iter().map(bracketed).collect()),
         other => other,
     })

@@ -12,12 +12,16 @@ use crate::model::{Document, ElementId, Kind, Shift, Trigger, WallClock, Written
 use crate::parse::syntax;
 use crate::play::{Call, Hours, Opening};
 
+const LAST_DAY: &str = "give `begin` and `end` the same date, and test the last day in an `expr`";
+
 /// One of `begin` and `end`, as it reads that.
 #[derive(Clone, Copy)]
 struct Bound {
     date: Date,
     clock: WallClock,
     is_daily: bool,
+    /// It has a period, or anything else after a slash.
+    repeats: bool,
 }
 
 struct Gate {
@@ -54,8 +58,8 @@ impl Bound {
     fn read(document: &Document, list: &[Written<Trigger>]) -> Option<Self> {
         let text = wall_clock_text(document, list.first()?)?;
         let clock = syntax::wall_clock(text).0.filter(|clock| clock.offset.is_none() || !text.contains('+'))?;
-        let is_readable = list.len() == 1 || text.contains('/');
-        is_readable.then_some(Self { date: clock.date?, clock, is_daily: list.len() == 1 && text.ends_with("/P1D") })
+        let (repeats, is_daily) = (text.contains('/'), list.len() == 1 && text.ends_with("/P1D"));
+        (list.len() == 1 || repeats).then_some(Self { date: clock.date?, clock, is_daily, repeats })
     }
 
     /// Its time of day on this date.
@@ -82,10 +86,8 @@ impl Bound {
 fn window(epoch: &Epoch, begin: &Bound, end: Option<&Bound>, now: Now) -> Option<(Time, Time)> {
     let shift = begin.clock.shift;
     let last_second = WallClock { time: SignedDuration::from_secs(86_399), offset: None, ..begin.clock };
-    let (has_end, end) = (
-        end.is_some(),
-        end.copied().unwrap_or(Bound { date: civil::date(2100, 1, 1), clock: last_second, is_daily: begin.is_daily }),
-    );
+    let (has_end, end) =
+        (end.is_some(), end.copied().unwrap_or(Bound { date: civil::date(2100, 1, 1), clock: last_second, ..*begin }));
     if now.at <= begin.on(epoch, begin.date) {
         let is_campaign = begin.is_daily && begin.date < end.date;
         let closing = if is_campaign { end.on(epoch, begin.date) } else { end.coming(epoch, now, end.date, shift) };
@@ -97,7 +99,7 @@ fn window(epoch: &Epoch, begin: &Bound, end: Option<&Bound>, now: Now) -> Option
     if is_its_day && (is_in_hours || !begin.is_daily) && !is_early {
         let is_over = match end.is_daily {
             true => begin.date < end.date && end.date < now.date,
-            false => end.date <= now.date && end.on(epoch, end.date) < now.at,
+            false => !end.repeats && end.date <= now.date && end.on(epoch, end.date) < now.at,
         };
         let runs_overnight = begin.date < end.date && !begin.is_daily && !end.is_daily;
         return (!is_over).then(|| (now.at, end.on(epoch, if runs_overnight { end.date } else { now.date })));
@@ -120,12 +122,13 @@ impl Hours for Gate {
     fn on_reaching(&self, epoch: &Epoch, now: Time) -> Option<Call> {
         let (begin, end) = self.bounds.as_ref()?;
         let window = window(epoch, begin, end.as_ref(), Now::new(epoch, now));
-        match window
-            .map(|(at, closing)| (at.max(now), closing))
-            .filter(|&(at, closing)| at < closing && (at == now || self.is_awaited))
-        {
-            Some((at, closing)) => Some(Call::Open(Opening { at, since: None, closing: Some(closing) })),
-            None => self.next_change(epoch, now).map(Call::AskAt),
+        match window.map(|(at, closing)| (at.max(now), closing)).filter(|&(at, _)| at == now || self.is_awaited) {
+            Some((at, closing)) if at < closing => {
+                Some(Call::Open(Opening { at, since: None, closing: Some(closing) }))
+            }
+            // It waits for a begin even if the end that it has worked out comes before that.
+            Some((at, _)) if at > now => Some(Call::AskAt(at)),
+            _ => self.next_change(epoch, now).map(Call::AskAt),
         }
     }
 
@@ -183,17 +186,22 @@ pub(super) fn check(rereading: &mut Rereading, id: ElementId) {
             "use `P1D`, with a weekday such as `+w3` for a weekly window",
         ),
         (_, Some(repeat)) if repeat.count.is_some() => {
-            ("ignores the count after `R`, and repeats this for ever", "give the `end` the date of the last day")
+            ("ignores the count after `R`, and repeats this for ever", LAST_DAY)
         }
         (_, Some(_)) if clock.shift.is_some_and(|shift| !shift.is_forwards) => {
             ("only plays this if it comes to it within its hours", "write the weekday with `+w`")
         }
-        (Some(end), Some(_)) if end.repeat.is_none() => {
-            ("ends this every day at the time of its `end`", "write the `end` with `R/` and `/P1D`, on the last day")
-        }
+        (Some(end), Some(_)) if end.repeat.is_none() => (
+            "ends this every day at the time of its `end`",
+            "give the `end` the date and the period of the `begin`, and test the last day in an `expr`",
+        ),
         (Some(end), Some(_)) if end.time < clock.time => {
             ("misses a window over midnight if it comes to it within that", "split it in two at midnight")
         }
+        (Some(end), Some(_)) if end.date > clock.date => (
+            "ends this every day, and only stops after the date of its `end` if it comes to it within its hours",
+            LAST_DAY,
+        ),
         _ => return,
     };
     rereading.report(begin.span, does, help);
