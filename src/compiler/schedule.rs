@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::error::Error;
 use crate::analysis::Analysis;
-use crate::base::{CalendarTime, Code, Epoch, Finding, Settings, Time, counted, limits};
+use crate::base::{CalendarTime, Code, Epoch, Finding, Player, Settings, Time, counted, limits};
 use crate::check;
 use crate::check::players;
 use crate::model::{Document, ElementId, Expr, Period};
@@ -45,11 +45,16 @@ pub(super) fn schedule(loader: &Loader, path: &Path, days: u32, at: Option<Calen
     let is_misread = |finding: &&Finding| {
         matches!(
             finding.code,
-            Code::InvalidTime | Code::PlayerDiffers | Code::UnknownAttribute | Code::UnknownReference
+            Code::InvalidTime
+                | Code::InvalidAnnotation
+                | Code::PlayerDiffers
+                | Code::UnknownAttribute
+                | Code::UnknownReference
         )
     };
     let mut remarks: Vec<_> = analysis.findings.iter().filter(is_misread).cloned().collect();
     remarks.extend(assumptions(&played.document, &staged));
+    remarks.extend(undecided(settings.player, played));
     remarks.extend(disagreements(&played.document).filter(|_| settings.player.is_none()));
     remarks.extend(endings(&staged, &season, end));
     remarks.extend(moment.iter().zip(at).flat_map(|(moment, at)| endings(&staged, moment, at)));
@@ -60,14 +65,14 @@ pub(super) fn schedule(loader: &Loader, path: &Path, days: u32, at: Option<Calen
         &staged.almanac.epoch,
         &season,
         moment.as_ref(),
-        Report::new(loader, remarks, Vec::new()),
+        Report::new(loader, remarks, analysis.selectors),
     ))
 }
 
 /// What a timeline on the calendar has to say besides.
 pub(super) fn calendar_remarks(
     loader: &Loader,
-    Played { document, .. }: &Played,
+    played @ Played { document, .. }: &Played,
     findings: &[Finding],
 ) -> Vec<Finding> {
     let is_dated = |id: ElementId| {
@@ -81,7 +86,10 @@ pub(super) fn calendar_remarks(
             if document.is_playlist_tree() && (loader.settings.player.is_some() || document.ids().any(is_dated)) =>
         {
             let differences = findings.iter().filter(|finding| finding.code == Code::PlayerDiffers).cloned();
-            differences.chain(disagreements(document).filter(|_| loader.settings.player.is_none())).collect()
+            differences
+                .chain(undecided(loader.settings.player, played))
+                .chain(disagreements(document).filter(|_| loader.settings.player.is_none()))
+                .collect()
         }
         Some(_) => {
             vec![note(document, ElementId::ROOT, "`--start` has no effect: nothing here goes by the calendar".into())]
@@ -104,23 +112,36 @@ fn note_on_all(document: &Document, test: impl Fn(ElementId) -> bool, says: &str
     Some(note(document, first, format!("{} {says}{more}", document.name(first))).help(help))
 }
 
+/// The conditions that no clock settles.
+fn undecided(player: Option<Player>, Played { document, scenario, .. }: &Played) -> Option<Finding> {
+    let rereading = players::reread(player, document);
+    let document = rereading.as_ref().map_or(document, |rereading| &rereading.read);
+    let is_undecided = |id: ElementId| {
+        let mut is_open = false;
+        if let Some(expr) = document[id].timing().expr.as_ref().filter(|_| scenario.condition(document, id).is_none()) {
+            expr.each_test(&mut |test| {
+                is_open |= match test {
+                    Expr::Setting { name, .. } => scenario.value(name).is_none(),
+                    test => *test == Expr::Unknown,
+                }
+            });
+        }
+        is_open
+    };
+    note_on_all(
+        document,
+        is_undecided,
+        "has an `expr` that only the player can decide, which is taken to hold",
+        "settle it with `--set '#id=false'`, or name the player with `--set smil-playerName=NAME`",
+    )
+}
+
 /// What a schedule has to take for granted.
 fn assumptions(document: &Document, staged: &Staged) -> Vec<Finding> {
     let skipped = staged.scenario.skipped(&staged.document);
     let shows = document.holds(|id| document[id].kind.is_medium() && !skipped[id.index()]);
     let is_unmeasured = |id: ElementId| shows[id.index()] && document.has_guessed_length(id);
-    let is_undecided = |id: ElementId| {
-        let mut is_open = false;
-        staged.almanac.expr(id).into_iter().for_each(|expr| {
-            expr.each_test(&mut |test| {
-                is_open |= match test {
-                    Expr::Setting { name, .. } => staged.scenario.value(name).is_none(),
-                    test => *test == Expr::Unknown,
-                }
-            })
-        });
-        is_open
-    };
+
     let notes = [
         note_on_all(
             document,
@@ -129,12 +150,6 @@ fn assumptions(document: &Document, staged: &Staged) -> Vec<Finding> {
             "give its length with `--media-dir` or `--media-duration`",
         )
         .map(|finding| Finding { code: Code::UnknownDuration, ..finding }),
-        note_on_all(
-            document,
-            is_undecided,
-            "has an `expr` that only the player can decide, which is taken to hold",
-            "settle it with `--set '#id=false'`, or name the player with `--set smil-playerName=NAME`",
-        ),
         note_on_all(
             document,
             |id| shows[id.index()] && document.waits_for_viewer(id),
@@ -186,7 +201,7 @@ fn endings(Staged { document, almanac, .. }: &Staged, season: &Season, end: Time
             document[ElementId::ROOT].tag,
             format!("the document ends at {}, and nothing plays after that", at(curtain)),
         );
-        finding.help("let it loop with `repeatCount=\"indefinite\"`; signageOS starts it again by itself")
+        finding.help("let it loop with `repeatCount=\"indefinite\"`")
     });
     stopped.into_iter().chain(curtain)
 }

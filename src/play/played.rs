@@ -47,9 +47,9 @@ pub(crate) fn watch(Played { document, scenario, .. }: &Played, written: &Playba
 /// Plays a document for a viewer on the calendar. `None` if the settings ask for no viewing.
 pub(crate) fn watch_staged(mut staged: Staged, settings: &Settings) -> Option<(Viewing, Watched)> {
     let written = play(&staged.document, &staged.scenario, Unroll::FirstCycle);
-    staged.prepare_listing(FORESIGHT);
+    staged.almanac.prepare(FORESIGHT);
     let viewing = Viewing::of(settings, &written, Some(&staged.almanac))?;
-    staged.prepare_listing(viewing.end);
+    staged.almanac.prepare(viewing.end);
     let watched = tree::show(&staged.document, &staged.scenario, Some(&staged.almanac), &written, &viewing);
     Some((viewing, watched))
 }

@@ -161,6 +161,9 @@ fn finding(context: &Context, cause: &Sufferers) -> Option<Finding> {
         }
         _ if matches!(cutter.limit, Limit::Sibling(_)) => TAKE_TURNS,
         _ if cutter.limit == Limit::Meant => "shorten what comes before it, or end the container later",
+        _ if cutter.limit == Limit::Window && document.window(cutter.element) == Some(Time::ZERO) => {
+            "give it a later end; a date alone is the start of that day, and `T24:00` is its end"
+        }
         _ if cutter.limit == Limit::Window => "shorten the content, or widen the window",
         _ if cutter.limit == Limit::EndSync => "shorten what comes before it, or end the container on another child",
         _ => "shorten the content or end it later; `elastime fix` finds the smallest change",

@@ -16,6 +16,7 @@ mod out_of_season;
 mod overfull_pool;
 mod player_differs;
 mod reading;
+mod skipped_begin;
 mod timing_cycle;
 mod too_long;
 mod unknown_duration;
@@ -99,6 +100,8 @@ pub(super) fn check_calendar(played: &Played, settings: &Settings, findings: &mu
         misplaced_hours::check(&played.document, findings);
     }
     if let Some(epoch) = settings.epoch() {
-        out_of_season::check(&played.document, players::stage(settings.player, played, epoch), findings);
+        let staged = players::stage(settings.player, played, epoch);
+        skipped_begin::check(&played.document, &staged.almanac, findings);
+        out_of_season::check(&played.document, staged, findings);
     }
 }

@@ -14,7 +14,7 @@ pub(super) const NEVER_PLAYS: Rule = Rule {
     code: Code::NeverPlays,
     is_quiet_under: &[Doubt::UnreadTime, Doubt::BrokenLinks],
     what: "An element is never seen or heard. It would begin after its parent ends, it follows something endless, a \
-           sibling\nin an `excl` stops it, or nothing starts it. In NCL, a link that can never fire is reported too.",
+           sibling\nin an `excl` stops it, or nothing starts it. In NCL, a link that can never fire is reported too.\nSo is an `expr` that is never true, and with `--start` what has expired or is always hidden by a higher class.",
     example: r#"<seq>
   <img src="a.png" dur="indefinite"/>
   <img src="b.png" dur="4s"/>

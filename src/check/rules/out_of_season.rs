@@ -54,7 +54,10 @@ fn judge(document: &Document, almanac: &Almanac, season: &Season, id: ElementId)
         // One that has never held has been reported.
         let finding = never(format!("has expired: its `expr` is never true from {from} on"));
         return expr.can_hold(EARLIEST).then(|| finding.help(expired));
-    } else if comes_later(almanac, id, season.end) || !(almanac.has_hours(id) || almanac.expr(id).is_some()) {
+    } else if comes_later(almanac, id, season.end) {
+        let message = format!("{name} only comes after the year from {from}, which is all that is checked");
+        return Some(Finding::new(Code::NotAnalysed, document[id].tag, message).help("see that its date is as meant"));
+    } else if !(almanac.has_hours(id) || almanac.expr(id).is_some()) {
         return None;
     }
     let is_over = |entries: &[_]| {
@@ -64,6 +67,6 @@ fn judge(document: &Document, almanac: &Almanac, season: &Season, id: ElementId)
     Some(match is_over(&timing.end) || is_over(&timing.begin) {
         true => never(format!("has expired: its last time is over by {from}")).help(expired),
         false => never(format!("does not play in the year from {from}"))
-            .help("check that its hours meet those of what holds it"),
+            .help("see that its hours meet those of what holds it, and that what comes before it ends"),
     })
 }

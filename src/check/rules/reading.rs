@@ -27,7 +27,7 @@ pub(super) const INVALID_TIME: Rule = Rule {
     code: Code::InvalidTime,
     is_quiet_under: &[],
     what: "A timing attribute has a value that the standard does not allow. Players ignore the attribute, so the \
-           element\nplays as if it were not there.",
+           element\nplays as if it were not there. That includes a date that no calendar has, a period of zero, and a malformed `expr`.",
     example: r#"<img src="a.png" dur="2,5s"/>"#,
     mend: "Write `2.5s`. `fix` does so where the value has one reading. It leaves `1,500s` and `5m`, which have two.",
 };

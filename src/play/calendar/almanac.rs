@@ -35,7 +35,7 @@ pub(super) struct Page {
     /// Nothing in it goes on for ever, or waits for the wall clock.
     pub is_finite: bool,
     steady_hours: Cell<Steady<()>>,
-    steady_expr: Cell<Steady<Option<bool>>>,
+    steady_expr: Cell<Steady<bool>>,
 }
 
 pub(crate) struct Almanac {
@@ -44,8 +44,7 @@ pub(crate) struct Almanac {
     /// Nothing is asked about later times.
     end: Time,
     scenario: Scenario,
-    /// What a condition is taken for if only the player can tell.
-    assumption: Option<bool>,
+
     /// One for each element.
     pages: Vec<Option<Box<Page>>>,
     /// The elements that have a page, in order.
@@ -60,12 +59,12 @@ impl Almanac {
         pages: Vec<Option<Box<Page>>>,
     ) -> Self {
         let dated = (0..).map(ElementId).zip(&pages).filter_map(|(id, page)| page.as_ref().map(|_| id)).collect();
-        Self { epoch, manners, end: Time::ZERO, scenario, assumption: None, pages, dated }
+        Self { epoch, manners, end: Time::ZERO, scenario, pages, dated }
     }
 
     /// Makes it ready for a showing that ends then.
-    pub(super) fn prepare(&mut self, end: Time, assumption: Option<bool>) {
-        (self.end, self.assumption) = (end, assumption);
+    pub fn prepare(&mut self, end: Time) {
+        self.end = end;
         for page in self.pages.iter_mut().flatten() {
             page.steady_expr.take();
         }
@@ -105,16 +104,16 @@ impl Almanac {
         self.page(id).is_some_and(|page| page.is_finite)
     }
 
-    /// Whether its `expr` holds, if it has one and that can be told.
+    /// Whether its `expr` holds, if it has one. One that only the player can decide is taken to.
     pub fn holds(&self, id: ElementId, now: Time) -> Option<bool> {
-        self.verdict(id, now)?.answer.or(self.assumption)
+        Some(self.verdict(id, now)?.answer)
     }
 
     /// The first time from `now` on at which its `expr` holds, or with `wanted` false does not.
     pub fn first_verdict(&self, id: ElementId, mut now: Time, wanted: bool) -> Option<Time> {
         while now <= self.end {
             let verdict = self.verdict(id, now)?;
-            if verdict.answer.or(self.assumption) == Some(wanted) {
+            if verdict.answer == wanted {
                 return Some(now);
             }
             now = verdict.until;
@@ -122,18 +121,19 @@ impl Almanac {
         None
     }
 
-    fn verdict(&self, id: ElementId, now: Time) -> Option<Steady<Option<bool>>> {
+    fn verdict(&self, id: ElementId, now: Time) -> Option<Steady<bool>> {
         let (page, lookup) = (self.page(id)?, |name: &str| self.scenario.value(name));
         let expr = page.expr.as_deref()?;
         Some(remembered(&page.steady_expr, now, || {
-            let (answer, mut at) = (expr.holds(self.reading(now), &lookup), now);
+            let holds = |at| expr.holds(self.reading(at), &lookup).unwrap_or(true);
+            let (answer, mut at) = (holds(now), now);
             loop {
                 let to_the_second = at - Time::from_nanos(self.epoch.instant(at).subsec_nanosecond().into());
                 let boundary =
                     expr.steady_for(self.reading(at)).map(|seconds| to_the_second + Time::SECOND.times(seconds));
                 at = boundary
                     .map_or(Time::SATURATED, |boundary| boundary.min(self.epoch.change_after(at).unwrap_or(boundary)));
-                if at > self.end || at == Time::SATURATED || expr.holds(self.reading(at), &lookup) != answer {
+                if at > self.end || at == Time::SATURATED || holds(at) != answer {
                     return (answer, at);
                 }
             }

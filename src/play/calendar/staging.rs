@@ -42,14 +42,9 @@ impl Staged {
         Self { document, scenario, almanac }
     }
 
-    /// Makes it ready for a timeline that ends then.
-    pub fn prepare_listing(&mut self, end: Time) {
-        self.almanac.prepare(end, None);
-    }
-
     /// Makes it ready for a schedule that ends then, which can leave nothing open.
     pub fn prepare_season(&mut self, end: Time) {
-        self.almanac.prepare(end, Some(true));
+        self.almanac.prepare(end);
         for medium in self.document.media.iter_mut().filter(|medium| matches!(medium.length, Length::Unknown(_))) {
             medium.length = Length::Given(ASSUMED_LENGTH);
         }
