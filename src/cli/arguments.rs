@@ -173,9 +173,9 @@ pub(super) struct Schedule {
     /// Play it as this player does, and not as A-SMIL describes
     #[arg(long, value_name = "NAME", value_parser = signage_players())]
     pub player: Option<Player>,
-    /// How to show it
-    #[arg(long, value_enum, default_value_t)]
-    pub format: ScheduleFormat,
+    /// How to show it [default: by the ending of -o, or else table]
+    #[arg(long, value_enum)]
+    pub format: Option<ScheduleFormat>,
     /// Write it here, not to standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,

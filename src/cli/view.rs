@@ -7,9 +7,11 @@ use super::output::print;
 use super::progress::Progress;
 use super::terminal::{columns, has_colour, tell};
 use super::{arguments, guard, inputs, output};
+use crate::ScheduleFormat;
 use crate::base::{Code, Settings};
 use crate::compiler::View;
 use crate::report::{Format, TimelineFormat};
+use clap::ValueEnum;
 
 pub(super) fn timeline(arguments: &arguments::Timeline) -> Result<Outcome, Failure> {
     let (input, mut settings) = (inputs::find_one(&arguments.path)?, arguments.shared.settings());
@@ -46,7 +48,9 @@ pub(super) fn schedule(arguments: &arguments::Schedule) -> Result<Outcome, Failu
     let compiler = inputs::compiler(std::slice::from_ref(&input), arguments.sources.over(settings))?;
     let schedule = compiler.schedule(&input.path, arguments.days, arguments.at)?;
     guard::check_side_results(&[("-o", &arguments.output)], &Files::of(schedule.remarks().files()), &[])?;
-    output::save(arguments.output.as_deref().unwrap_or("-".as_ref()), schedule.render(arguments.format))?;
+    let output = arguments.output.as_deref().unwrap_or("-".as_ref());
+    let by_ending = || ScheduleFormat::from_str(output.extension()?.to_str()?, true).ok();
+    output::save(output, schedule.render(arguments.format.or_else(by_ending).unwrap_or_default()))?;
     tell(schedule.remarks().render_digest(false, has_colour(&std::io::stderr())));
     Ok(Outcome::of(schedule.remarks(), false))
 }

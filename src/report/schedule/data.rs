@@ -108,6 +108,12 @@ impl Schedule {
             .collect();
         regions.sort_unstable_by_key(|region| (region.is_none(), *region));
         regions.dedup();
+        // What has no region and never plays, such as a picture for while media are fetched, is no zone beside others.
+        let is_used =
+            |lane: &Lane| lane.region.is_none() && lane.content == Content::Media && !lane.stretches.is_empty();
+        if regions.len() > 1 && !season.lanes.iter().any(is_used) {
+            regions.retain(Option::is_some);
+        }
         let maker = Maker { document, media: &media, season };
         Self {
             title: path.display().to_string(),

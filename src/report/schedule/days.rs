@@ -97,7 +97,13 @@ impl Day {
     pub fn describe(&self, epoch: &Epoch, row: &Row) -> String {
         match row.stretches.len() {
             ..=NAMED_STRETCHES => {
-                row.stretches.iter().map(|stretch| self.hours(epoch, stretch)).collect::<Vec<_>>().join(", ")
+                let describe = |stretch: &Range<Time>| match epoch.change_after(stretch.start) {
+                    Some(change) if change <= stretch.end => {
+                        format!("{} ({})", self.hours(epoch, stretch), words::length(stretch.end - stretch.start))
+                    }
+                    _ => self.hours(epoch, stretch),
+                };
+                row.stretches.iter().map(describe).collect::<Vec<_>>().join(", ")
             }
             count => {
                 format!("{} in {count} parts, {} in all", self.hours(epoch, &row.extent()), words::length(row.total()))

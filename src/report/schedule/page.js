@@ -13,7 +13,7 @@
 const WEEK = 7;
 const HUES = 8;
 /** A bar for less than this share of a day has no room for its name. */
-const BRIEF = 0.02;
+const BRIEF = 0.03;
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));

@@ -75,6 +75,7 @@ pub(super) fn render(schedule: &Schedule) -> String {
 pub(super) fn render_moment(schedule: &Schedule, at: Time) -> String {
     let (epoch, mut rows) = (&schedule.epoch, Vec::new());
     let when = |time: Time| match epoch.shown(time) {
+        _ if epoch.change_after(time).is_some_and(|change| change <= at) => epoch.stamp(time),
         shown if shown.date() == epoch.shown(at).date() => time_of_day(shown),
         _ => epoch.readable(time),
     };

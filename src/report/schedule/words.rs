@@ -6,16 +6,14 @@ use crate::base::{Time, counted};
 /// A programme with no id is called by so many of its media.
 const NAMED_ITEMS: usize = 3;
 
-/// `2h 30min`, `45s`: the two greatest units that it has.
+/// `2h 30min`, `45s`. From two minutes on, fractions of a second are left out.
 pub(super) fn length(time: Time) -> String {
     let (seconds, minutes) = (time.nanos() / Time::SECOND.nanos(), time.nanos() / Time::SECOND.times(60).nanos());
-    match (minutes / 60, minutes % 60, seconds % 60) {
-        _ if seconds < 120 => time.to_millis().to_string(),
-        (0, minutes, 0) => format!("{minutes}min"),
-        (0, minutes, seconds) => format!("{minutes}min {seconds}s"),
-        (hours, 0, _) => format!("{hours}h"),
-        (hours, minutes, _) => format!("{hours}h {minutes}min"),
+    if seconds < 120 {
+        return time.to_millis().to_string();
     }
+    let parts = [(minutes / 60, "h"), (minutes % 60, "min"), (seconds % 60, "s")].into_iter().filter(|part| part.0 > 0);
+    parts.map(|(count, unit)| format!("{count}{unit}")).collect::<Vec<_>>().join(" ")
 }
 
 pub(super) fn zone_name(zone: &Zone) -> &str {
