@@ -47,10 +47,10 @@ const percent = (seconds) => (seconds === null ? 100 : Math.min(Math.max(((secon
 const hasChildren = (index) => (data.rows[index + 1]?.depth ?? 0) > data.rows[index].depth;
 
 /** @type {(bar: Bar) => string} */
-const length = (bar) => (bar.unresolved ? "?" : bar.end === null ? "∞" : clock(bar.end - bar.begin));
+const lengthOf = (bar) => (bar.unresolved ? "?" : bar.end === null ? "∞" : clock(bar.end - bar.begin));
 
 /** @type {(row: Row) => boolean} Whether fitting changed its length, and not only its place. */
-const isResized = (row) => Boolean(row.written?.[0] && row.bars[0] && length(row.written[0]) !== length(row.bars[0]));
+const isResized = (row) => Boolean(row.written?.[0] && row.bars[0] && lengthOf(row.written[0]) !== lengthOf(row.bars[0]));
 
 /** @type {(lane: Element, className: string, from: number, to: ?number, text?: string) => void} */
 function stretch(lane, className, from, to, text = "") {
@@ -67,7 +67,7 @@ function drawBars(lane, row) {
     if (bar.end !== null && bar.frozen !== undefined) stretch(lane, `${row.family} frozen`, bar.end, bar.frozen);
     if (bar.end !== null && bar.uncut !== undefined && row.family !== "group") stretch(lane, "cut", bar.end, bar.uncut, "cut");
     const marks = [bar.anchored || bar.unresolved ? "anchored" : "", bar.end === null || bar.unresolved ? "open" : "", isFlagged ? "flagged" : ""];
-    const caption = index === 0 && row.written && isResized(row) ? `${length(row.written[0])} → ${length(bar)}` : length(bar);
+    const caption = index === 0 && row.written && isResized(row) ? `${lengthOf(row.written[0])} → ${lengthOf(bar)}` : lengthOf(bar);
     stretch(lane, `${row.family} ${marks.join(" ")}`, bar.begin, bar.end, row.family === "group" ? "" : caption);
   });
   for (const bar of row.written ?? []) stretch(lane, "written", bar.begin, bar.end);
@@ -153,7 +153,7 @@ function select(index) {
   const heading = add(details, "p", "");
   add(heading, "b", "", `${row.tag} ${row.name}`);
   const range = row.range ? `; may last ${clock(row.range[0])} to ${row.range[1] === null ? "any length" : clock(row.range[1])}` : "";
-  heading.append(`  ${row.times}${row.written && isResized(row) ? `; as written it lasts ${length(row.written[0])}` : ""}${range}`);
+  heading.append(`  ${row.times}${row.written && isResized(row) ? `; as written it lasts ${lengthOf(row.written[0])}` : ""}${range}`);
   for (const [severity, code, message] of row.findings) add(details, "p", severity, `${severity}[${code}]: ${message}`);
   add(details, "pre", "", `${row.place}  ${row.source}`);
   const top = shown.indexOf(index) * ROW_HEIGHT;
