@@ -21,6 +21,7 @@ mod page;
 mod peers;
 mod pipelines;
 mod scenarios;
+mod signage;
 mod subtitles;
 mod support;
 mod svg;
