@@ -8,11 +8,12 @@ mod editor;
 mod instances;
 mod linear;
 mod measure;
+mod signage;
 mod subtitles;
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let tables: [(&str, fn()); 8] = [
+    let tables: [(&str, fn()); 9] = [
         ("linear", linear::beside_lemon),
         ("incremental", linear::incremental),
         ("discrete", discrete::beside_general_solvers),
@@ -21,6 +22,7 @@ fn main() {
         ("growth", documents::growth),
         ("editor", editor::keystrokes),
         ("subtitles", subtitles::beside_greedy),
+        ("signage", signage::a_year),
     ];
     for (name, print) in
         tables.into_iter().filter(|table| wanted.is_empty() || wanted.iter().any(|name| name == table.0))
