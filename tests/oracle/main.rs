@@ -2,6 +2,7 @@
 //!
 //! Each test runs a few seconds' worth of seeds. To hunt further, set `ORACLE_SEEDS` to a range such as `0..20000`.
 
+mod calendar;
 mod cli;
 mod collage;
 mod composing;
