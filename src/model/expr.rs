@@ -99,6 +99,13 @@ impl Expr {
         }
     }
 
+    /// Whether it tests the player's clock or name.
+    pub fn asks_the_player(&self) -> bool {
+        let mut asks = false;
+        self.each_test(&mut |test| asks |= matches!(test, Self::Clock { .. } | Self::Setting { .. }));
+        asks
+    }
+
     /// For so many seconds at least it stays as it is, unless the clocks change. `None` is for ever.
     pub fn steady_for(&self, now: Reading) -> Option<i64> {
         let mut least = None::<i64>;

@@ -50,8 +50,12 @@ impl<'a> Reader<'a> {
         }
         let is_signage = ids.contains_key(PREFETCH_END)
             || self.document.externals.iter().any(|external| external.kind != ExternalKind::Interaction);
+        let has_signage_tests =
+            self.document.elements.iter().filter_map(|element| element.timing.as_ref()).any(|timing| {
+                timing.picks.is_some() || timing.expr.as_ref().is_some_and(|expr| expr.asks_the_player())
+            });
         for id in self.document.ids().skip(1) {
-            self.default_begin(id, is_signage);
+            self.default_begin(id, is_signage || has_signage_tests);
             if self.document[id].timing().loops_for_ever() && !is_signage && self.is_version_one() {
                 self.loop_in_background(id);
             }

@@ -131,8 +131,8 @@ impl Almanac {
                 let to_the_second = at - Time::from_nanos(self.epoch.instant(at).subsec_nanosecond().into());
                 let boundary =
                     expr.steady_for(self.reading(at)).map(|seconds| to_the_second + Time::SECOND.times(seconds));
-                at = boundary
-                    .map_or(Time::SATURATED, |boundary| boundary.min(self.epoch.change_after(at).unwrap_or(boundary)));
+                // When the clocks go back, a date that was past comes again.
+                at = boundary.into_iter().chain(self.epoch.change_after(at)).min().unwrap_or(Time::SATURATED);
                 if at > self.end || at == Time::SATURATED || holds(at) != answer {
                     return (answer, at);
                 }

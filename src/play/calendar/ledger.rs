@@ -233,9 +233,12 @@ fn place(document: &Document, id: ElementId) -> Option<(Option<u32>, Content)> {
     }
     // A timer is a pause in the region of the medium nearest to it in its sequence.
     let (before, after) = ((element.parent.0..id.0).rev(), id.0..document[element.parent].after);
-    let neighbour =
-        before.chain(after).map(|index| &document[ElementId(index)]).find(|other| other.kind.is_medium())?;
-    Some((neighbour.region, Content::Pauses))
+    let is_in_zone = |&other: &ElementId| {
+        let is_blank = document.medium(other).is_some_and(|medium| medium.is_blank_screen());
+        document[other].kind.is_medium() && (document[other].region.is_some() || !is_blank)
+    };
+    let neighbour = before.chain(after).map(ElementId).find(is_in_zone)?;
+    Some((document[neighbour].region, Content::Pauses))
 }
 
 fn own_repeat(document: &Document, id: ElementId) -> Option<(Time, i64)> {

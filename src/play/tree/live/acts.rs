@@ -117,7 +117,9 @@ impl Cast<'_> {
     pub fn stop(&mut self, id: ElementId, now: Time) -> Time {
         let known = self.cut(id, now);
         let element = &self.document[id];
-        if element.fill() == Fill::Remove || element.kind == Kind::Audio || id == ElementId::ROOT {
+        let is_closed =
+            self[id].part.run.begin.closing.is_some_and(|closing| closing <= now) && element.timing().fill.is_none();
+        if element.fill() == Fill::Remove || element.kind == Kind::Audio || id == ElementId::ROOT || is_closed {
             self.leave_the_view(id, now);
         }
         known

@@ -11,29 +11,24 @@ impl Cast<'_> {
         self.almanac.is_some_and(|almanac| almanac.is_polled(id))
     }
 
+    pub fn is_fallback(&self, id: ElementId) -> bool {
+        self.document[id].timing().is_fallback && self.almanac.is_some_and(|almanac| !almanac.manners.polls)
+    }
+
     /// Asks the calendar what is next for an element that its parent has come to.
     pub fn ask(&mut self, id: ElementId, now: Time) {
         let Some(almanac) = self.almanac else { return };
         self[id].part.call = match almanac.on_reaching(id, now) {
-            Some(Call::Open(opening @ Opening { since: Some(since), .. })) => {
-                match self.usual_length(id).map(|length| since + length) {
-                    Some(end) if end <= now && since < now => almanac.after(id, opening),
-                    end => {
-                        self.last_upset = if end.is_some() { now } else { self.last_upset };
-                        let closing = opening.closing.into_iter().chain(end.filter(|_| since < now)).min();
-                        Some(Call::Open(Opening { closing, ..opening }))
-                    }
+            Some(Call::Open(opening @ Opening { since: Some(since), .. })) => match self.end_if_begun(id, since) {
+                Some(end) if end <= now && since < now => almanac.after(id, opening),
+                end => {
+                    self.last_upset = if end.is_some() { now } else { self.last_upset };
+                    let closing = opening.closing.into_iter().chain(end.filter(|_| since < now)).min();
+                    Some(Call::Open(Opening { closing, ..opening }))
                 }
-            }
+            },
             call => call,
         };
-    }
-
-    /// How long an element plays of itself. If that varies, it is the least.
-    fn usual_length(&self, id: ElementId) -> Option<Time> {
-        let is_finite = self.almanac.is_some_and(|almanac| almanac.is_finite(id));
-        let simple = self.written.slots[id.index()].simple;
-        self.content_length(id, simple.and_then(|simple| simple.time().or(is_finite.then(|| simple.earliest()))))
     }
 
     /// The begin that the calendar gives an element next.

@@ -12,7 +12,10 @@ impl Cast<'_> {
         let rival = self[parent].progress.current.filter(|&rival| rival != id);
         let priority = |id: ElementId| document[id].timing().priority;
         let answer = rival.map_or(Interrupt::Stop, |rival| priority(rival).answer(priority(id)));
-        let answer = if answer == Interrupt::Never && self.is_polled(id) { Interrupt::Defer } else { answer };
+        // A fallback gives way to its peers, and what is polled comes again.
+        let gives_way = self.is_fallback(id) && rival.is_some_and(|rival| priority(rival).class == priority(id).class);
+        let answer =
+            if gives_way || (answer == Interrupt::Never && self.is_polled(id)) { Interrupt::Defer } else { answer };
         if let Some((ledger, rival)) = self.ledger.as_mut().zip(rival) {
             let (loser, winner) =
                 if matches!(answer, Interrupt::Never | Interrupt::Defer) { (id, rival) } else { (rival, id) };

@@ -14,6 +14,7 @@ mod exclusion;
 mod hearing;
 mod lineup;
 mod plans;
+mod rehearsal;
 mod scheduling;
 mod showing;
 mod skipping;

@@ -22,22 +22,22 @@ pub(crate) fn season(staged: &mut Staged, end: Time) -> Season {
     let curtain = cast[ElementId::ROOT].part.ended.filter(|&ended| ended < end && !cast.is_playing(ElementId::ROOT));
     let ledger = cast.ledger.take().unwrap_or_else(|| Ledger::new(document, almanac));
     let mut season = ledger.close(stopped.unwrap_or(end), curtain);
+    for pool in document.ids().filter(|&id| cast[id].clock.is_running).collect::<Vec<_>>() {
+        cast.put_back_unseen_pick(pool, season.end);
+    }
     // The innermost first, since an outer pool scales all that is in its children.
     for pool in cast.lineups.0.iter().rev().filter(|lineup| lineup.is_pool && lineup.made > 0) {
-        // A pick at the very end has not been seen.
-        let last = pool.order[pool.place(pool.made - 1)];
-        let is_unseen = cast.is_playing(last) && cast[last].part.run.started >= season.end;
-        average(&evaluator, pool, pool.made - u64::from(is_unseen), &mut season.tallies);
+        average(&evaluator, pool, &mut season.tallies);
     }
     season
 }
 
 /// Gives each child of a pool what it would have had with an even share of the picks.
-fn average(evaluator: &Evaluator, pool: &Lineup, made: u64, tallies: &mut [Tally]) {
+fn average(evaluator: &Evaluator, pool: &Lineup, tallies: &mut [Tally]) {
     let (document, count) = (evaluator.document, pool.order.len() as u64);
-    let share = made as f64 / count as f64;
+    let share = pool.made as f64 / count as f64;
     for (place, &child) in (0..).zip(&pool.order) {
-        let picked = (made + count - 1 - place) / count;
+        let picked = (pool.made + count - 1 - place) / count;
         for id in document.subtree(child).filter(|&id| document[id].kind.is_medium()) {
             let Tally { plays, seconds } = tallies[id.index()];
             tallies[id.index()] = match (picked, written_length(evaluator, id)) {

@@ -162,8 +162,19 @@ impl Cast<'_> {
         }
     }
 
+    /// A pool that is cut off as it picks has that child next time.
+    pub fn put_back_unseen_pick(&mut self, id: ElementId, now: Time) {
+        let is_unseen = |child: ElementId| !self[child].part.has_begun || self[child].part.run.started >= now;
+        if self[id].progress.current.is_some_and(is_unseen)
+            && let Some(pool) = self.lineups.of(id)
+        {
+            pool.made = pool.made.saturating_sub(1);
+        }
+    }
+
     pub fn cut_content(&mut self, id: ElementId, now: Time) {
         if std::mem::take(&mut self[id].clock.is_running) {
+            self.put_back_unseen_pick(id, now);
             // A signal starts an element whatever holds it, and so that does not end it either.
             for child in self.children(id).filter(|&child| !self.is_stray(child)).collect::<Vec<_>>() {
                 with_stack(|| self.cut(child, now));
