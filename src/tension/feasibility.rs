@@ -66,22 +66,11 @@ impl<'a> Ranges<'a> {
         let kernel = &self.shape.kernel;
         let nodes = kernel.nodes.len();
         if nodes <= ALL_PATHS_UP_TO {
-            let mut longest = vec![vec![LIMIT; nodes]; nodes];
+            let bounds: Vec<_> = kernel.parts.iter().map(|&part| self.ranges[part]).collect();
+            let table = all_distances(nodes, &kernel.ends, &bounds);
+            let longest = |from: u32, to: u32| table[from as usize * nodes + to as usize];
             for (&part, &(tail, head)) in kernel.parts.iter().zip(&kernel.ends) {
-                longest[tail as usize][head as usize] = self.ranges[part].1;
-                longest[head as usize][tail as usize] = -self.ranges[part].0;
-            }
-            for via in 0..nodes {
-                let onward = longest[via].clone();
-                for row in longest.iter_mut().filter(|row| row[via] < LIMIT) {
-                    let first = row[via];
-                    for (known, &second) in row.iter_mut().zip(&onward).filter(|(_, second)| **second < LIMIT) {
-                        *known = (*known).min(first + second);
-                    }
-                }
-            }
-            for (&part, &(tail, head)) in kernel.parts.iter().zip(&kernel.ends) {
-                self.ranges[part] = (-longest[head as usize][tail as usize], longest[tail as usize][head as usize]);
+                self.ranges[part] = (-longest(head, tail), longest(tail, head));
             }
         }
         for (part, step) in self.shape.numbered().rev() {
@@ -148,6 +137,27 @@ impl<'a> Ranges<'a> {
         }
         Conflict { cycle, shortfall, tightened: Vec::new() }
     }
+}
+
+/// Row by row, how much later than each node each other can be; `LIMIT` if they are not connected. The edges must be feasible,
+/// and no two may join the same nodes.
+pub(super) fn all_distances(nodes: usize, ends: &[(u32, u32)], bounds: &[(i64, i64)]) -> Vec<i64> {
+    let mut table = vec![LIMIT; nodes * nodes];
+    (0..nodes).for_each(|node| table[node * nodes + node] = 0);
+    for (&(tail, head), &(low, high)) in ends.iter().zip(bounds) {
+        table[tail as usize * nodes + head as usize] = high;
+        table[head as usize * nodes + tail as usize] = -low;
+    }
+    for via in 0..nodes {
+        let onward = table[via * nodes..][..nodes].to_vec();
+        for row in table.chunks_mut(nodes).filter(|row| row[via] < LIMIT) {
+            let first = row[via];
+            for (known, &second) in row.iter_mut().zip(&onward).filter(|(_, second)| **second < LIMIT) {
+                *known = (*known).min(first + second);
+            }
+        }
+    }
+    table
 }
 
 /// Feasible dates for a network.

@@ -137,6 +137,8 @@ pub(super) struct Run<'a> {
     pub cbc: &'a Cbc,
     deadline: Instant,
     cancel: &'a AtomicBool,
+    /// Set by work that goes on beside this, once this is of no more use.
+    needless: Option<&'a AtomicBool>,
     on_progress: Option<&'a (dyn Fn(Progress) + Send + Sync)>,
 }
 
@@ -151,12 +153,14 @@ impl<'a> Run<'a> {
             cbc: &options.cbc,
             deadline: Instant::now() + limit,
             cancel: &options.cancel,
+            needless: None,
             on_progress: options.on_progress.as_deref(),
         }
     }
 
     pub fn is_over(&self) -> bool {
-        self.cancel.load(Ordering::Relaxed) || Instant::now() >= self.deadline
+        [self.cancel].into_iter().chain(self.needless).any(|flag| flag.load(Ordering::Relaxed))
+            || Instant::now() >= self.deadline
     }
 
     pub fn remaining(&self) -> Duration {
@@ -166,6 +170,11 @@ impl<'a> Run<'a> {
     /// The same run, ending after this share of the time that is left.
     pub fn share(self, share: f64) -> Self {
         Self { deadline: self.deadline - self.remaining().mul_f64(1.0 - share.clamp(0.0, 1.0)), ..self }
+    }
+
+    /// The same run, which also ends when the flag is set.
+    pub fn unless(self, needless: &'a AtomicBool) -> Self {
+        Self { needless: Some(needless), ..self }
     }
 
     /// The same run for a subproblem, whose figures would mislead as progress.

@@ -32,13 +32,37 @@ fn exact_methods_match_brute_force() {
 #[test]
 fn auto_matches_the_textbook_model_where_a_kernel_remains() {
     for seed in 0..16 {
-        // The wider ranges are past the cycle dual's tables, and go to CBC.
         let problem = random::graph(&mut Rng::with_seed(seed), 7, 18, [40, 40_000][seed as usize % 2], 0);
         let [auto, mip] =
             [Method::Auto, Method::Mip].map(|method| solve(&problem, &options(Cost::Discrete, method)).unwrap());
         assert!(auto.is_optimal && problem.allows(&auto.dates));
         assert_eq!(auto.objective, mip.objective, "seed {seed}");
     }
+}
+
+/// Every pair of nodes is joined, so nothing folds and the proof has it all to do.
+#[test]
+fn cores_match_brute_force_on_complete_graphs_with_any_weights() {
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let (mut problem, heaviest) = (Problem::new(6), [1, 5, 1_000_000_000][seed as usize % 3]);
+        for (tail, head) in
+            (0..6).flat_map(|head| (0..head).map(move |tail| (tail, head))).cycle().take(rng.usize(15..40))
+        {
+            let arc = Arc::new(tail, head, rng.i64(-3..=-1), rng.i64(1..=3)).with_ideal(rng.i64(-2..=2));
+            let choices = (arc.bounds().0..=arc.bounds().1).filter(|_| rng.u8(..4) > 0).map(|duration| (duration, None)).collect::<Vec<_>>();
+            let arc = if seed % 2 == 1 && rng.bool() && !choices.is_empty() { arc.with_choices(choices) } else { arc };
+            problem.add(arc.with_weight(rng.i64(1..=heaviest)));
+        }
+        assert_matches_brute_force(&problem, Cost::Discrete, Method::Auto, seed);
+    }
+}
+
+#[test]
+fn a_proof_gives_the_same_dates_on_every_run() {
+    let problem = random::graph(&mut Rng::with_seed(3), 16, 70, 500, 0);
+    let runs = [(); 4].map(|()| solve(&problem, &options(Cost::Discrete, Method::Auto)).unwrap());
+    assert!(runs.iter().all(|run| run.is_optimal && run.dates == runs[0].dates));
 }
 
 #[test]

@@ -2,23 +2,23 @@
 //!
 //! The problem is NP-complete even on series-parallel graphs, so `auto` leans on structure. It splits the graph into
 //! blocks and folds each block's series-parallel parts exactly. On the kernel that remains, local search finds
-//! schedules, cycles give a bound, and CBC closes what gap is left. It can stop at any time with both in hand.
+//! schedules while cores raise the bound. Where a kernel is too large for that, or choices are priced by their amount, CBC
+//! closes what gap it can. It can stop at any time with both in hand.
 
 mod anneal;
-mod branch;
-mod cycle_dual;
+
 mod fold;
 mod gauge;
 mod instance;
 mod least_change;
 mod price;
 mod profile;
+mod proof;
 mod ranked;
 mod relaxation;
 mod search;
 mod segment_mip;
 mod surgery;
-mod table;
 mod textbook;
 
 use self::instance::{Instance, Pricing};

@@ -3,14 +3,16 @@
 //! It goes in rounds of doubling effort. Effort is counted in work, never in seconds, so a search that ends in proof
 //! gives the same dates on every machine.
 
-use super::cycle_dual::CycleDual;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::fold::{Fold, Limits, Stop};
 use super::instance::{Instance, Pricing};
 use super::price::{Price, Value};
 use super::profile::{Rounding, round_up};
+use super::proof::Proof;
 use super::relaxation::Relaxation;
 use super::segment_mip::{self, Goal, Request};
-use super::{anneal, branch, surgery};
+use super::{anneal, surgery};
 use crate::tension::cbc::FREE;
 use crate::tension::network::Network;
 use crate::tension::options::Run;
@@ -22,14 +24,10 @@ const FIRST_DETAIL: usize = 128;
 /// One product of two such profiles takes about 0.2s, and the time limit is looked at between products.
 const MAX_DETAIL: usize = 4096;
 const NEIGHBOURHOOD_DETAIL: usize = 48;
-const ROUNDS_THAT_ADD_CYCLES: u32 = 6;
-/// Branching starts when the dual is this close to proving the best schedule.
-const BRANCHING_GAP: f64 = 6.0;
+/// A proof gets this many times the effort, which makes it last about as long as the local search beside it.
+const PROOF_EFFORT: usize = 10;
 /// CBC gets a kernel once a round's work reaches this many times the square of its segments.
 const EFFORT_FOR_CBC: usize = 4;
-/// Where the cycle dual applies, CBC waits for this round if the gap is within this, and otherwise much longer.
-const FIRST_CBC_ROUND: u32 = 3;
-const CBC_GAP: f64 = 3.5;
 
 pub(super) struct Search<'a> {
     problem: &'a Problem,
@@ -43,7 +41,7 @@ pub(super) struct Search<'a> {
     fold: Option<Fold>,
     relaxed: Option<(Instance, Value)>,
     detail: usize,
-    dual: Option<CycleDual>,
+    proof: Option<Proof>,
     random: fastrand::Rng,
     /// CBC has searched everything. A gap that is left lies within its tolerances, and more time would not close it.
     is_spent: bool,
@@ -64,7 +62,7 @@ impl<'a> Search<'a> {
             fold: None,
             relaxed: None,
             detail,
-            dual: None,
+            proof: None,
             random,
             is_spent: false,
         };
@@ -141,7 +139,7 @@ impl<'a> Search<'a> {
                 }
                 if upper.is_exact {
                     self.relaxed = None;
-                    self.dual = CycleDual::new(&upper.kernel).filter(|_| self.pricing == Pricing::Count);
+                    self.proof = (self.pricing == Pricing::Count).then(|| Proof::new(&upper.kernel)).flatten();
                     self.raise_to(upper.constant + surgery::least(&upper.kernel.profiles));
                 }
                 self.fold = Some(upper);
@@ -162,39 +160,45 @@ impl<'a> Search<'a> {
     }
 
     fn search_kernel(&mut self, fold: &Fold, round: u32, run: &Run) {
-        let kernel = &fold.kernel;
-        let effort = (FIRST_EFFORT * kernel.ends.len()) << round.min(24);
-        let start = self.best.as_ref().map(|best| fold.gather(&best.0));
-        if let Some((dates, value)) = start.and_then(|dates| kernel.value(&dates).map(|value| (dates, value))) {
-            let dates = self.improve(kernel, (dates, value), effort, run);
-            self.offer_kernel(fold, &dates);
-        }
-        if self.dual.is_some() {
-            self.climb_dual(fold, round, effort, run);
-        } else {
-            self.cut_loose(fold, effort / 2, run);
-        }
-        if self.is_done() || !fold.is_exact {
+        let effort = (FIRST_EFFORT * fold.kernel.ends.len()) << round.min(24);
+        if let Some(mut proof) = self.proof.take() {
+            self.prove_while_improving(&mut proof, fold, effort, run);
+            self.proof = Some(proof);
             return;
         }
-        let narrowed = self.dual.as_ref().map(|dual| dual.narrowed(kernel));
-        let kernel = narrowed.as_ref().unwrap_or(kernel);
-        let is_near =
-            self.dual.as_ref().map(|dual| ((self.ceiling() - fold.constant.count) as f64 - dual.bound()) < CBC_GAP);
-        let is_due = match is_near {
-            Some(is_near) => round >= if is_near { FIRST_CBC_ROUND } else { 3 * FIRST_CBC_ROUND },
-            None => effort >= EFFORT_FOR_CBC * kernel.segments().pow(2),
-        };
-        if is_due || self.best.is_none() {
-            let nodes = (effort / kernel.segments().max(1) / 4).clamp(50, 1 << 30) as u32;
+        if let Some(dates) = self.improve(fold, effort, run) {
+            self.offer_kernel(fold, &dates);
+        }
+        self.cut_loose(fold, effort / 2, run);
+        let segments = fold.kernel.segments();
+        if fold.is_exact && (effort >= EFFORT_FOR_CBC * segments.pow(2) || self.best.is_none()) {
+            let nodes = (effort / segments.max(1) / 4).clamp(50, 1 << 30) as u32;
             let start = self.best.as_ref().map(|best| fold.gather(&best.0));
-            if let Some(dates) = self.ask_cbc(kernel, fold.constant, start.as_deref(), nodes, run) {
+            if let Some(dates) = self.ask_cbc(&fold.kernel, fold.constant, start.as_deref(), nodes, run) {
                 self.offer_kernel(fold, &dates);
             }
         }
     }
 
-    fn improve(&mut self, kernel: &Instance, mut current: (Vec<i64>, Value), effort: usize, run: &Run) -> Vec<i64> {
+    /// The two share nothing within a round, and a finished proof alone counts, so the result does not depend on which is faster.
+    fn prove_while_improving(&mut self, proof: &mut Proof, fold: &Fold, effort: usize, run: &Run) {
+        let (ceiling, is_proven) = (self.ceiling() - 1 - fold.constant.count, AtomicBool::new(false));
+        let prove = || {
+            let dates = proof.advance(&fold.kernel, ceiling, PROOF_EFFORT * effort, run);
+            is_proven.store(proof.bound().is_none(), Ordering::Relaxed);
+            dates
+        };
+        let (met, improved) = rayon::join(prove, || self.improve(fold, effort, &run.unless(&is_proven)));
+        for dates in met.into_iter().chain(improved.filter(|_| !is_proven.into_inner())) {
+            self.offer_kernel(fold, &dates);
+        }
+        self.raise(proof.bound().map_or(i128::MAX, |bound| (fold.constant.count + bound).into()));
+    }
+
+    /// Dates for the kernel that are no worse than the best. `None` if there are none to start from.
+    fn improve(&mut self, fold: &Fold, effort: usize, run: &Run) -> Option<Vec<i64>> {
+        let (kernel, start) = (&fold.kernel, fold.gather(&self.best.as_ref()?.0));
+        let mut current = kernel.value(&start).map(|value| (start, value))?;
         let consider = |current: &mut (Vec<i64>, Value), dates: Vec<i64>| {
             if let Some(value) = kernel.value(&dates).filter(|&value| !current.1.beats(value)) {
                 *current = (dates, value);
@@ -212,29 +216,7 @@ impl<'a> Search<'a> {
             spent += work;
             dates.into_iter().for_each(|dates| consider(&mut current, dates));
         }
-        current.0
-    }
-
-    fn climb_dual(&mut self, fold: &Fold, round: u32, effort: usize, run: &Run) {
-        let Some(mut dual) = self.dual.take() else { return };
-        if round != 1 && round < ROUNDS_THAT_ADD_CYCLES {
-            dual.add_cycles(&fold.kernel, round as usize, &mut self.random);
-        }
-        let (mut spent, ceiling) = (0, self.ceiling() - 1 - fold.constant.count);
-        while spent < 4 * effort && !self.is_done() {
-            let Some(work) = dual.sweep(run) else { return };
-            spent += work;
-            self.raise(i128::from(fold.constant.count) + round_up(dual.bound()));
-            dual.prune(ceiling);
-        }
-        if round > 1 && !self.is_done() && ceiling as f64 - dual.bound() < BRANCHING_GAP {
-            let (found, is_exhausted) = branch::explore(dual.clone(), &fold.kernel, ceiling, 6 * effort, run);
-            found.into_iter().for_each(|dates| self.offer_kernel(fold, &dates));
-            if is_exhausted {
-                self.raise(i128::MAX);
-            }
-        }
-        self.dual = Some(dual);
+        Some(current.0)
     }
 
     fn cut_loose(&mut self, fold: &Fold, effort: usize, run: &Run) {
