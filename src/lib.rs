@@ -46,7 +46,7 @@
 //! # Ok::<(), elastime::Error>(())
 //! ```
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 // Nothing names this crate, but it carries the library that `coin_cbc` links to.

@@ -9,7 +9,7 @@ use super::outcome::{Failure, Outcome};
 use super::progress::Progress;
 use super::staged::Staged;
 use super::terminal::{has_colour, tell};
-use super::{guard, memory, output};
+use super::{guard, output};
 use crate::base::host;
 use crate::base::host::{Fingerprint, fingerprint};
 use crate::report::printable;
@@ -24,7 +24,6 @@ struct Job<'a> {
 }
 
 pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
-    memory::return_large_blocks();
     let (inputs, failures) = find_documents(arguments)?;
     let jobs = plan(arguments, &inputs)?;
     let mut settings = Settings { explicit: arguments.explicit, ..arguments.findings.settings(&arguments.shared) };
