@@ -40,12 +40,10 @@ pub(crate) fn locate(document: &Path, url: &str) -> Vec<PathBuf> {
     let folder = document.parent().unwrap_or(Path::new(""));
     let path = local.split(['#', '?']).next().unwrap_or_default();
     // Authors often write a file's name as it is, with its `%` or `#`.
-    let mut paths: Vec<_> = [&percent_encoding::percent_decode_str(path).decode_utf8_lossy(), path, local]
-        .map(|path| normalise(&folder.join(path)))
-        .into();
-    paths.dedup();
-    paths
-}
+    let decoded = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
+    let mut readings = vec![&*decoded, path, local];
+    readings.dedup();
+    readings.into_iter().map(|path| normalise(&folder.join(path))).collect() }
 
 /// Removes `.` and resolves `..` as a URL does, without asking the file system.
 pub(crate) fn normalise(path: &Path) -> PathBuf {

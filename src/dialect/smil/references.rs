@@ -33,6 +33,7 @@ impl<'a> Reader<'a> {
         let deferred = std::mem::take(&mut self.references.deferred);
         let mut ids = Ids::default();
         if deferred.iter().any(|(_, attribute)| syntax::signed_clock(&attribute.value()).is_err()) {
+            ids.reserve(tree.nodes().len());
             for (node, id) in tree.nodes().filter_map(|node| Some((node, node.id()?))) {
                 let holders = ids.entry(id).or_insert(Holders { first: node.tag(), second: None });
                 if holders.first != node.tag() {
@@ -107,8 +108,8 @@ impl<'a> Reader<'a> {
                 .begin
                 .push(Written { value: Trigger { base: Base::Indefinite, offset: Time::ZERO }, span });
         }
-        let timing = self.document[id].timing_mut();
-        let waiting = timing.begin.iter_mut().find(|trigger| trigger.value.base == Base::Indefinite);
+        let Some(timing) = self.document[id].timing.as_deref_mut() else { return };
+let waiting = timing.begin.iter_mut().find(|trigger| trigger.value.base == Base::Indefinite);
         if let Some((trigger, external)) = waiting.zip(timing.hyperlink) {
             trigger.value.base = Base::External(external);
         }

@@ -3,6 +3,7 @@
 use std::mem::{Discriminant, discriminant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::model::{Document, ElementId, Event, Kind, Transition, Verb};
 use crate::play::stamp::Anchor;
@@ -20,7 +21,7 @@ pub(super) struct Memory {
 pub(super) struct Links<'a> {
     pub document: &'a Document,
     /// For each element, the triggers that name it.
-    pub listeners: FxHashMap<ElementId, Vec<(u32, u32)>>,
+    listeners: Vec<SmallVec<[(u32, u32); 2]>>,
     pub memories: Vec<Memory>,
     /// Interactions or scripts can make a guard come out otherwise.
     pub is_open: bool,
@@ -36,11 +37,11 @@ pub(super) struct Links<'a> {
 
 impl<'a> Links<'a> {
     pub fn new(document: &'a Document) -> Self {
-        let mut listeners = FxHashMap::<_, Vec<_>>::default();
+        let mut listeners = vec![SmallVec::new(); document.elements.len()];
         for (index, link) in (0..).zip(&document.links) {
             for (position, trigger) in (0..).zip(&link.triggers) {
                 for &id in &trigger.target {
-                    listeners.entry(id).or_default().push((index, position));
+                    listeners[id.index()].push((index, position));
                 }
             }
         }
@@ -67,7 +68,7 @@ impl<'a> Links<'a> {
     }
 
     pub fn on(&self, id: ElementId) -> impl Iterator<Item = (u32, u32, &'a crate::model::LinkTrigger)> + use<'a, '_> {
-        let (links, listeners) = (&self.document.links, self.listeners.get(&id).into_iter().flatten());
+        let (links, listeners) = (&self.document.links, self.listeners[id.index()].iter());
         listeners.map(move |&(link, position)| (link, position, &links[link as usize].triggers[position as usize]))
     }
 

@@ -181,6 +181,22 @@ impl Ends<'_> {
 }
 
 impl Local {
+    /// One that is known from the start, and has no pause.
+    pub fn new(begin: Moment, end: Option<Moment>, ending: Ending) -> Self {
+        Self {
+            begin,
+            end,
+            notice: None,
+            end_notice: None,
+            planned_end: None,
+            padding: Time::ZERO,
+            begun_by: None,
+            ending,
+            is_optional: false,
+            pauses: Box::default(),
+        }
+    }
+
     /// When it really starts, which is part-way in if its begin was past when it became known.
     pub fn start(&self) -> Moment {
         in_effect(self.begin, self.notice)

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::active::Local;
+use super::active::{Ending, Local};
 use super::instance::Instances;
 use super::moment::Moment;
 use crate::base::{Time, limits, with_stack};
@@ -176,19 +176,7 @@ impl<'a> Evaluator<'a> {
         if slot.is_unsettled {
             let (begin, end) =
                 (Moment::unknown(Anchor::Begin(id), Time::ZERO), Some(Moment::unknown(Anchor::End(id, 0), Time::ZERO)));
-            let ending = super::active::Ending::Interrupted;
-            let local = Local {
-                begin,
-                end,
-                notice: None,
-                end_notice: None,
-                planned_end: None,
-                padding: Time::ZERO,
-                begun_by: None,
-                ending,
-                is_optional: false,
-                pauses: Box::default(),
-            };
+            let local = Local::new(begin, end, Ending::Interrupted);
             outcome = Outcome { locals: smallvec::smallvec![local], ..Outcome::default() };
         }
         self.work += outcome.locals.len();
@@ -198,7 +186,22 @@ impl<'a> Evaluator<'a> {
         (slot.outcome, slot.outcome_state) = (outcome, State::Done);
     }
 
+    /// The one interval of an element that has no timing but its duration, as most have. It needs no lists of times.
+    fn plain(&mut self, id: ElementId) -> Option<Local> {
+        let begin = self.document[id].timing.is_none().then(|| self.base(id).ok())??;
+        let end = self.simple(id).map(|length| begin.at.then(length));
+        Some(Local {
+            notice: begin.notice,
+            begun_by: Some(begin.trigger),
+            ..Local::new(begin.at, end, Ending::Natural)
+        })
+        .filter(|local| !local.is_over_too_soon())
+    }
+
     fn independent(&mut self, id: ElementId) {
+        if let Some(local) = self.plain(id) {
+            return self.store(id, Outcome { locals: SmallVec::from_buf([local]), ..Outcome::default() });
+        }
         let (element, begins) = (&self.document[id], self.begins(id));
         let mut locals = self.ends(id).intervals(&begins.list);
         if self.document[element.parent].kind == Kind::Seq {

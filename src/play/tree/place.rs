@@ -155,9 +155,10 @@ impl<'a> Placer<'a> {
         let is_stray = windows.is_empty() && !self.evaluator.skipped[id.index()];
         'windows: for window in if is_stray { &stray } else { windows } {
             for (index, local) in locals.iter().enumerate() {
-                for stretch in
-                    stretches(local).filter(|_| !is_stray || self.is_detached(local)).collect::<SmallVec<[_; 1]>>()
-                {
+                if is_stray && !self.is_detached(local) {
+                    continue;
+                }
+                for stretch in stretches(local) {
                     if !presence.intervals.is_empty()
                         && (presence.intervals.len() >= limits::INTERVALS || self.spare == 0)
                     {
@@ -194,7 +195,9 @@ impl<'a> Placer<'a> {
         presence.continues &= !presence.intervals.is_empty();
         let (begin, is_repeated) = (presence.plan.map(|plan| plan.begin), presence.continues || inner_repeats);
         self.presences.push(presence);
-        with_stack(|| self.children(id, &inner, begin, is_repeated));
+        if document[id].after > id.0 + 1 {
+            with_stack(|| self.children(id, &inner, begin, is_repeated));
+        }
     }
 
     fn children(&mut self, id: ElementId, windows: &[Window], begin: Option<Stamp>, is_repeated: bool) {
@@ -208,12 +211,15 @@ impl<'a> Placer<'a> {
             takeovers.sort_by_key(Successor::rank);
         }
         let first_begin = |child| Some((child, Successor { at: locals(child).first()?.start(), instant: None }));
-        let mut later = document.children(id).filter_map(first_begin).peekable();
+        // In a sequence, only what freezes has to know who comes next.
+        let (mut later, mut next) = (document.children(id).filter_map(first_begin), None);
         for child in document.children(id) {
-            while later.next_if(|&(next, _)| next <= child).is_some() {}
-            let next =
-                later.peek().filter(|_| document[id].kind == Kind::Seq).map(|next| std::slice::from_ref(&next.1));
-            self.element(child, windows, begin, is_repeated, next.unwrap_or(&takeovers));
+            if document[id].kind == Kind::Seq && document[child].fill() == Fill::Freeze {
+                next = next.filter(|&(next, _)| next > child).or_else(|| later.find(|&(next, _)| next > child));
+                self.element(child, windows, begin, is_repeated, next.map(|next| next.1).as_slice());
+            } else {
+                self.element(child, windows, begin, is_repeated, &takeovers);
+            }
         }
     }
 
