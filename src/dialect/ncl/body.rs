@@ -1,6 +1,8 @@
 //! The media, contexts and switches of an NCL body.
 
-use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::depth::too_deep;
 use super::library::{Index, Library};
@@ -11,7 +13,7 @@ use crate::model::{
     Comparison, Document, Duration, DurationChoice, Element, ElementId, Focusable, Kind, MediaTable, Nature, Structure,
     Test, Written,
 };
-use crate::parse::xml::{Attribute, Node};
+use crate::parse::xml::{Attribute, Node, Tree};
 use crate::parse::{annotate, syntax};
 
 /// Ginga ends a medium with its content, so audio and video can only be trimmed.
@@ -39,15 +41,35 @@ pub(super) fn read<'a>(library: &'a Library, root: Node<'a>, findings: &'a mut V
         index,
         definitions: Vec::new(),
         scopes: FxHashMap::default(),
+        asked_properties: asked_properties(library),
+        has_references: false,
         media,
         open: Vec::new(),
     };
     reader.object(root.child("body").unwrap_or(root), ElementId::ROOT);
-    reader.join_aliases();
-    reader.mark_shared();
+    if reader.has_references {
+        reader.join_aliases();
+        reader.mark_shared();
+    }
     reader.links();
     reader.check_connectors(root);
     (reader.document, reader.markup)
+}
+
+fn asked_properties(library: &Library) -> FxHashSet<Cow<'_, str>> {
+    let mut names = FxHashSet::default();
+    for attribute in library.trees().flat_map(Tree::nodes).flat_map(Node::attributes) {
+        match attribute.qualified_name() {
+            "interface" => _ = names.insert(attribute.value()),
+            // A rule names it after its medium, and both names may have dots.
+            "var" => {
+                let variable = attribute.value();
+                names.extend(variable.match_indices('.').map(|(dot, _)| variable[dot + 1..].to_owned().into()));
+            }
+            _ => {}
+        }
+    }
+    names
 }
 
 impl<'a> Reader<'a> {
@@ -67,14 +89,14 @@ impl<'a> Reader<'a> {
             definitions.iter().rev().flat_map(|&node| annotate::attributes(node, self.findings)).collect();
         let id = self.document.open(element);
         self.definitions.push(definitions.into());
-        if let Some(name) = self.document[id].id.clone().filter(|_| id != ElementId::ROOT) {
+        if let Some(name) = node.value("id").filter(|_| id != ElementId::ROOT) {
             self.scopes.entry((parent, name)).and_modify(|found| found.1 = Some(id)).or_insert((id, None));
         }
         id
     }
 
     fn object(&mut self, node: Node<'a>, parent: ElementId) {
-        let mut definitions = vec![node];
+        let mut definitions = smallvec::SmallVec::from_buf([node]);
         while let Some(refer) = definitions[definitions.len() - 1].attribute("refer") {
             let Some(referred) = self.index.find(refer, &OBJECTS, self.findings) else { break };
             if definitions.len() > limits::INDIRECTION {
@@ -97,6 +119,7 @@ impl<'a> Reader<'a> {
                 break;
             }
             definitions.push(referred);
+            self.has_references = true;
         }
         if matches!(node.name(), "media" | "settings" | "userSettings") {
             return self.medium(&definitions, parent);
@@ -170,7 +193,7 @@ impl<'a> Reader<'a> {
             for child in node.children() {
                 match (child.name(), child.value("name"), child.value("value")) {
                     ("area", ..) => self.area(child, id, is_clock),
-                    ("property", Some(name), Some(value)) => {
+                    ("property", Some(name), Some(value)) if is_settings || self.asked_properties.contains(&name) => {
                         let variable = if is_settings { name.into() } else { self.variable(definitions, &name) };
                         self.document.variables.push((variable, value.into()));
                     }
@@ -253,7 +276,7 @@ impl<'a> Reader<'a> {
         id: ElementId,
         of_descriptor: impl Fn(Node<'a>) -> Option<Attribute<'a>>,
     ) {
-        let descriptor = |name: Option<std::borrow::Cow<str>>| {
+        let descriptor = |name: Option<Cow<str>>| {
             switch.children_named("descriptor").find(|descriptor| descriptor.value("id") == name)
         };
         for bind in

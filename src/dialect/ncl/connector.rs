@@ -22,7 +22,7 @@ pub(super) struct Binding<'a> {
 }
 
 impl<'a> Binding<'a> {
-    fn with_role(&self, definition: Node) -> Vec<(Node<'a>, Option<Endpoint>)> {
+    fn with_role(&self, definition: Node) -> smallvec::SmallVec<[(Node<'a>, Option<Endpoint>); 1]> {
         let role = definition.value("role");
         self.binds.iter().filter(|(bind, _)| bind.value("role") == role).cloned().collect()
     }

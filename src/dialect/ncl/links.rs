@@ -31,10 +31,13 @@ impl<'a> Reader<'a> {
     /// Marks the actions that cannot be rewritten alone, and finds the connectors' delays that can.
     fn mark_shared_actions(&mut self) {
         let mut uses = FxHashMap::<Span, u32>::default();
-        for tag in self.markup.binds.iter().flat_map(|bind| [bind.place.tag, bind.definition.tag]) {
+        // Only a copied context has a bind that is used twice.
+        let copied = self.markup.binds.iter().filter(|_| self.has_references).map(|bind| bind.place.tag);
+        for tag in self.markup.binds.iter().map(|bind| bind.definition.tag).chain(copied) {
             *uses.entry(tag).or_default() += 1;
         }
-        let is_private = |tag: Span| tag.file == self.document.source.id && uses[&tag] == 1;
+        let is_private =
+            |tag: Span| tag.file == self.document.source.id && uses.get(&tag).is_none_or(|&uses| uses == 1);
         for (action, bind) in self.document.actions.iter_mut().zip(&mut self.markup.binds) {
             action.is_shared |= !is_private(action.tag);
             if is_private(bind.definition.tag) && bind.delay_parameter.is_none() {
@@ -44,9 +47,9 @@ impl<'a> Reader<'a> {
     }
 
     /// The child of `context` that `reference` names, or the context itself. Reports it if there is none.
-    pub fn component(&mut self, context: ElementId, reference: Attribute) -> Option<ElementId> {
+    pub fn component(&mut self, context: ElementId, reference: Attribute<'a>) -> Option<ElementId> {
         let name = reference.value();
-        if let Some(&(first, second)) = self.scopes.get(&(context, (*name).into())) {
+        if let Some(&(first, second)) = self.scopes.get(&(context, name.clone())) {
             let tag = |id: ElementId| self.document[id].tag;
             self.findings
                 .extend(second.map(|second| Finding::duplicate_id(&name, reference.span(), tag(first), tag(second))));
@@ -70,7 +73,7 @@ impl<'a> Reader<'a> {
             return Some(Endpoint { target: smallvec![original], variable: None, ports: 0 });
         };
         let (name, definitions) = (interface.value(), self.definitions[component.index()].clone());
-        let area = [component, original].into_iter().find_map(|owner| self.scopes.get(&(owner, (*name).into())));
+        let area = [component, original].into_iter().find_map(|owner| self.scopes.get(&(owner, name.clone())));
         if let Some(&(area, _)) = area.filter(|(area, _)| self.document[*area].kind == Kind::Area) {
             return Some(Endpoint { target: smallvec![area], variable: None, ports: 0 });
         }

@@ -1,6 +1,8 @@
 //! The state of reading one NCL document, and the look-ups that all its parts need.
 
-use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::Index;
 use super::markup::Markup;
@@ -18,7 +20,11 @@ pub(super) struct Reader<'a> {
     /// For each element, its own node and then those that it refers to.
     pub definitions: Vec<smallvec::SmallVec<[Node<'a>; 1]>>,
     /// Each container's children and each medium's areas, by id.
-    pub scopes: FxHashMap<(ElementId, Box<str>), (ElementId, Option<ElementId>)>,
+    pub scopes: FxHashMap<(ElementId, Cow<'a, str>), (ElementId, Option<ElementId>)>,
+    /// The names by which a bind or a rule may ask for a property of a medium. No other property need be kept.
+    pub asked_properties: FxHashSet<Cow<'a, str>>,
+    /// Some object is a copy of another, or the same one again.
+    pub has_references: bool,
     pub media: MediaTable<'a>,
     /// The objects being read, to catch one that refers to its own container.
     pub open: Vec<Span>,
