@@ -15,6 +15,9 @@ use crate::parse::{Carriers, Loaded, Loader};
 use crate::play::Played;
 use crate::{check, dialect};
 
+/// With fewer elements, starting a thread costs more than it saves.
+const PARALLEL_ELEMENTS: usize = 2000;
+
 pub(crate) struct Analysis {
     /// One document, or a collection's in their order. None if the input cannot be read.
     pub documents: Vec<Played>,
@@ -98,16 +101,24 @@ impl Checked {
     ) -> Self {
         let played = Played::new(document, scenario);
         let is_readable = !findings.iter().any(Finding::is_error);
-        findings.extend(check::check(&played, settings));
-        if feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document) {
-            let fit = Fitter::of(&played, settings).probe();
-            match fit.schedule {
-                Ok(_) => findings.extend(fit::wrong_durations(&played, &fit.graph)),
-                Err(Failure::Findings(errors)) => findings.extend(errors),
-                Err(Failure::Unsolved(_) | Failure::Unwritable(_)) => {}
-            }
-            findings.extend(fit.graph.findings.into_iter().chain(fit.graph.unfollowed));
-        }
+        let is_probed = feasibility == Feasibility::Test && is_readable && fit::is_needed(&played.document);
+        let (by_rules, by_probe) = (|| check::check(&played, settings), || is_probed.then(|| probe(&played, settings)));
+        let (by_rules, by_probe) = match is_probed && played.document.elements.len() >= PARALLEL_ELEMENTS {
+            true => rayon::join(by_rules, by_probe),
+            false => (by_rules(), by_probe()),
+        };
+        findings.extend(by_rules.into_iter().chain(by_probe.into_iter().flatten()));
         Self { played, findings, selectors }
     }
+}
+
+/// What comes of asking whether the document has a schedule.
+fn probe(played: &Played, settings: &Settings) -> Vec<Finding> {
+    let fit = Fitter::of(played, settings).probe();
+    let findings = match fit.schedule {
+        Ok(_) => fit::wrong_durations(played, &fit.graph).into_iter().collect(),
+        Err(Failure::Findings(errors)) => errors,
+        Err(Failure::Unsolved(_) | Failure::Unwritable(_)) => Vec::new(),
+    };
+    [findings, fit.graph.findings, fit.graph.unfollowed].concat()
 }
