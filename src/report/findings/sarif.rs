@@ -1,15 +1,11 @@
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC};
 use serde_json::{Value, json};
 
 use crate::base::Code;
+use crate::base::host::uri_of_path;
 use crate::report::{Diagnostic, Location, Report, to_json};
 
-const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-
 fn artifact(location: &Location) -> Value {
-    let path = location.path().to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let scheme = if location.path().is_absolute() { "file://" } else { "" };
-    json!({"uri": format!("{scheme}{}", percent_encoding::utf8_percent_encode(path.trim_start_matches("./"), IN_PATH))})
+    json!({"uri": uri_of_path(location.path())})
 }
 
 fn region(location: &Location) -> Value {
