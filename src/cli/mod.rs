@@ -7,7 +7,7 @@ mod fix;
 mod guard;
 mod inclusion;
 mod inputs;
-mod memory;
+
 mod outcome;
 mod output;
 mod progress;
@@ -39,9 +39,7 @@ pub fn run() -> ExitCode {
         Command::Explain { code } => view::explain(*code),
         Command::Lsp(arguments) => {
             let settings = Settings { player: arguments.player, ..arguments.shared.settings() };
-            crate::lsp::serve(settings)
-                .map(|is_orderly| if is_orderly { Outcome::Success } else { Outcome::Findings })
-                .map_err(|error| Failure::usage(error.to_string()))
+            Ok(if crate::lsp::serve(settings) { Outcome::Success } else { Outcome::Findings })
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

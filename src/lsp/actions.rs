@@ -59,7 +59,7 @@ pub(super) fn quick_fixes(snapshot: &Snapshot, range: Range) -> Result<Vec<Value
             for (rank, mend) in mend::alternatives(loader, &analysis, finding, ALTERNATIVES).iter().enumerate() {
                 let mut changes = BTreeMap::<String, Vec<TextEdit>>::new();
                 for (source, edit) in mend.edits.iter().map(|edit| (loader.sources.get(edit.span.file), edit)) {
-                    changes.entry(snapshot.uri(&source.path)).or_default().push(snapshot.encoding.edit(&source, edit));
+                    changes.entry(snapshot.uri(&source.path)).or_default().push(snapshot.places(&source).edit(edit));
                 }
                 actions.push(json!({"title": title(document, mend), "kind": QUICK_FIX, "diagnostics": [diagnostic], "isPreferred": rank == 0, "edit": {"changes": changes}}));
             }
@@ -90,7 +90,7 @@ pub(super) fn fix_all(snapshot: &Snapshot) -> Result<Option<Value>, Error> {
     let fixed = snapshot.compiler.fix(&snapshot.path)?;
     let edits = |DraftFile { original: before, bytes: after }: &DraftFile| {
         let edits = line_edits(before, String::from_utf8_lossy(after).trim_start_matches('\u{feff}'));
-        (snapshot.uri(&before.path), edits.iter().map(|edit| snapshot.encoding.edit(before, edit)).collect::<Vec<_>>())
+        (snapshot.uri(&before.path), edits.iter().map(|edit| snapshot.places(before).edit(edit)).collect::<Vec<_>>())
     };
     let changes: BTreeMap<_, _> =
         fixed.files.iter().filter(|file| file.original.path == snapshot.path).map(edits).collect();

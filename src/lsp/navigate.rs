@@ -38,14 +38,14 @@ fn named_element<'a>(tree: &'a Tree, attribute: Attribute, cursor: usize) -> Opt
 
 pub(super) fn definition(snapshot: &Snapshot, position: Position) -> Result<Value, Error> {
     with_tree(snapshot, |tree, loader| {
-        let cursor = snapshot.encoding.offset(&tree.source.text, position);
+        let cursor = snapshot.places(&tree.source).offset(position);
         let is_under = |span: Span| span.range().contains(&cursor);
         let node = tree.nodes().find(|node| is_under(node.tag()))?;
         let attribute = node.attributes().find(|attribute| is_under(attribute.whole()))?;
         let by_dialect = dialect::frontend_of(tree).and_then(|frontend| frontend.referent(node, attribute, loader));
         let target = by_dialect.or_else(|| named_element(tree, attribute, cursor).map(Node::tag))?;
         let source = loader.sources.get(target.file);
-        Some(json!({"uri": snapshot.uri(&source.path), "range": snapshot.encoding.range(&source, target)}))
+        Some(json!({"uri": snapshot.uri(&source.path), "range": snapshot.places(&source).range(target)}))
     })
     .map(Option::unwrap_or_default)
 }
@@ -107,7 +107,7 @@ pub(super) fn completion(snapshot: &Snapshot, position: Position) -> Result<Valu
     const KINDS: (u8, u8) = (10, 12);
     with_tree(snapshot, |tree, loader| {
         let source = &tree.source;
-        let cursor = snapshot.encoding.offset(&source.text, position);
+        let cursor = snapshot.places(source).offset(position);
         let declaration = tree
             .nodes()
             .flat_map(Node::attributes)
@@ -126,7 +126,7 @@ pub(super) fn completion(snapshot: &Snapshot, position: Position) -> Result<Valu
             },
             Typing::Value { attribute } => (values(tree, loader, attribute, &prefix), KINDS.1),
         };
-        let range = snapshot.encoding.range(source, source.span(cursor - word.len()..cursor));
+        let range = snapshot.places(source).range(source.span(cursor - word.len()..cursor));
         labels.into_iter().map(|label| json!({"label": label, "kind": kind, "textEdit": {"range": range, "newText": crate::parse::xml::escape(&label)}})).collect()
     })
 }
@@ -134,7 +134,7 @@ pub(super) fn completion(snapshot: &Snapshot, position: Position) -> Result<Valu
 fn symbol(snapshot: &Snapshot, document: &Document, id: ElementId, depth: usize) -> Value {
     /// The protocol's kinds of symbol for a namespace and for an object.
     const KINDS: (u8, u8) = (3, 19);
-    let (element, range) = (&document[id], |span| snapshot.encoding.range(&document.source, span));
+    let (element, range) = (&document[id], |span| snapshot.places(&document.source).range(span));
     // What `refer` copies lies elsewhere in the text.
     let children =
         document.children(id).filter(|&child| depth < OUTLINE_DEPTH && element.span().contains(document[child].span()));

@@ -1,11 +1,10 @@
 //! Between the protocol's places and ours.
 
-use std::path::{Path, PathBuf};
-
 use gen_lsp_types::{Position, Range, TextEdit};
-use percent_encoding::{AsciiSet, CONTROLS};
 
 use crate::base::{Edit, Source, Span};
+
+pub(super) const MARK: char = '\u{feff}';
 
 /// What a position's column counts.
 #[derive(Clone, Copy)]
@@ -35,45 +34,41 @@ impl Encoding {
         };
         start + text[start..].chars().take_while(fits).map(char::len_utf8).sum::<usize>()
     }
-
-    pub fn position(self, source: &Source, offset: u32) -> Position {
-        let line = source.line(offset);
-        let before = &source.text[source.line_range(line).start..offset as usize];
-        let character =
-            if before.is_ascii() { before.len() } else { before.chars().map(|character| self.width(character)).sum() };
-        Position { line: line as u32 - 1, character: character as u32 }
-    }
-
-    pub fn range(self, source: &Source, span: Span) -> Range {
-        Range { start: self.position(source, span.start), end: self.position(source, span.end) }
-    }
-
-    pub fn edit(self, source: &Source, edit: &Edit) -> TextEdit {
-        TextEdit { range: self.range(source, edit.span), new_text: edit.text.clone() }
-    }
 }
 
-/// The file behind a URI. A buffer that has none gets a name that no file has.
-pub(super) fn path_of(uri: &str) -> PathBuf {
-    let local =
-        uri.starts_with("file:").then(|| crate::base::host::locate(Path::new(""), uri).into_iter().next()).flatten();
-    local.unwrap_or_else(|| format!("<{}>", uri.replace(['/', '\\'], " ")).into())
+/// Places in one file, as the client counts them.
+#[derive(Clone, Copy)]
+pub(super) struct Places<'a> {
+    pub source: &'a Source,
+    pub encoding: Encoding,
+    /// The client's text begins with a byte order mark, which it counts and the source does not have.
+    pub has_mark: bool,
 }
 
-pub(super) fn uri_of(path: &Path) -> String {
-    const IN_PATH: &AsciiSet = &CONTROLS
-        .add(b' ')
-        .add(b'"')
-        .add(b'#')
-        .add(b'%')
-        .add(b'<')
-        .add(b'>')
-        .add(b'?')
-        .add(b'[')
-        .add(b']')
-        .add(b'`')
-        .add(b'{')
-        .add(b'}');
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.into()).to_string_lossy().replace('\\', "/");
-    format!("file:///{}", percent_encoding::utf8_percent_encode(path.trim_start_matches('/'), IN_PATH))
+impl Places<'_> {
+    fn indent(self, line: u32) -> u32 {
+        if self.has_mark && line == 0 { self.encoding.width(MARK) as u32 } else { 0 }
+    }
+
+    pub fn offset(self, position: Position) -> usize {
+        let character = position.character.saturating_sub(self.indent(position.line));
+        self.encoding.offset(&self.source.text, Position { character, ..position })
+    }
+
+    pub fn position(self, offset: u32) -> Position {
+        let line = self.source.line(offset);
+        let column = match self.encoding {
+            Encoding::Utf8 => offset - self.source.line_range(line).start as u32,
+            Encoding::Utf16 => self.source.units_within(line, offset),
+        };
+        Position { line: line as u32 - 1, character: column + self.indent(line as u32 - 1) }
+    }
+
+    pub fn range(self, span: Span) -> Range {
+        Range { start: self.position(span.start), end: self.position(span.end) }
+    }
+
+    pub fn edit(self, edit: &Edit) -> TextEdit {
+        TextEdit { range: self.range(edit.span), new_text: edit.text.clone() }
+    }
 }

@@ -1,181 +1,219 @@
 //! The main thread.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
 use gen_lsp_types::{DidChangeTextDocumentParams, DidOpenTextDocumentParams, TextDocumentContentChangeEvent as Change};
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
 
+use super::checking::Checks;
 use super::diagnostics::Checked;
-use super::position::{Encoding, path_of};
-use super::workspace::{Buffer, WatchedDisk, Workspace};
-use super::{diagnostics, requests};
+use super::position::Encoding;
+use super::workspace::{Buffer, Snapshot, Watch, Workspace, path_of};
+use super::{requests, wire};
 use crate::Settings;
 
 /// Not every editor reports changes on the disk, so the server looks for itself this often.
 const WATCH_INTERVAL: Duration = Duration::from_millis(500);
 
 enum Event {
-    Client(Message),
+    /// A message, or the answer to what could not be read as one.
+    Client(Result<Message, Value>),
     ClientGone,
-    Checked(String, Checked),
+    Checked(Box<Snapshot>, Checked),
     Answered(Response),
     DiskChanged,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Waiting,
+    Serving,
+    ShutDown,
+}
+
 struct Server {
-    connection: Connection,
+    phase: Phase,
+    /// To the thread that writes, so that a client which is slow to read holds nothing up.
+    outbox: Sender<Value>,
     events: Sender<Event>,
     workspace: Workspace,
-    /// The documents that are being checked. The flag is set once the result is out of date.
-    checking: HashMap<String, Arc<AtomicBool>>,
-    checked: HashMap<String, Checked>,
+    checks: Checks,
     /// The requests under way, each with its document and the flag that stops it.
-    answering: HashMap<RequestId, (String, Arc<AtomicBool>)>,
-    is_shut_down: bool,
+    answering: HashMap<RequestId, (PathBuf, Arc<AtomicBool>)>,
 }
 
 /// Serves on standard input and output. Says whether the client shut it down in order.
-pub(crate) fn serve(settings: Settings) -> io::Result<bool> {
-    let (connection, threads) = Connection::stdio();
-    let (id, params) = connection.initialize_start().map_err(io::Error::other)?;
-    let offered = &params["capabilities"]["general"]["positionEncodings"];
-    let (encoding, name) = if offered.as_array().is_some_and(|names| names.contains(&json!("utf-8"))) {
-        (Encoding::Utf8, "utf-8")
-    } else {
-        (Encoding::Utf16, "utf-16")
-    };
-    let result = json!({"capabilities": requests::capabilities(name), "serverInfo": {"name": "elastime", "version": env!("CARGO_PKG_VERSION")}});
-    connection.sender.send(Response::new_ok(id, result).into()).map_err(io::Error::other)?;
-
-    let ((events, inbox), disk) = (mpsc::channel(), Arc::new(WatchedDisk::default()));
-    let (messages, sender) = (connection.receiver.clone(), events.clone());
-    std::thread::spawn(move || {
-        messages.iter().map(Event::Client).chain([Event::ClientGone]).try_for_each(|event| sender.send(event).ok())
+pub(crate) fn serve(settings: Settings) -> bool {
+    let ((events, inbox), (outbox, outgoing), watch) =
+        (mpsc::channel(), mpsc::channel::<Value>(), Arc::<Watch>::default());
+    let writer = std::thread::spawn(move || {
+        outgoing.iter().try_for_each(|message| wire::write(&mut io::stdout().lock(), &message))
     });
-    let (watched, sender) = (disk.clone(), events.clone());
-    std::thread::spawn(move || {
-        while !watched.has_changed() || sender.send(Event::DiskChanged).is_ok() {
-            std::thread::sleep(WATCH_INTERVAL);
-        }
-    });
-    let workspace = Workspace { buffers: HashMap::new(), disk, lengths: Arc::default(), settings, encoding };
+    listen(&events, watch.clone());
+    let results = events.clone();
     let mut server = Server {
-        connection,
+        phase: Phase::Waiting,
+        outbox,
         events,
-        workspace,
-        checking: HashMap::new(),
-        checked: HashMap::new(),
+        workspace: Workspace {
+            buffers: Default::default(),
+            watch,
+            lengths: Arc::default(),
+            settings,
+            encoding: Encoding::Utf16,
+        },
+        checks: Checks::new(move |snapshot, checked| _ = results.send(Event::Checked(snapshot.into(), checked))),
         answering: HashMap::new(),
-        is_shut_down: false,
     };
     for event in inbox {
         match event {
-            Event::Client(Message::Request(request)) => server.request(request),
-            Event::Client(Message::Notification(notification)) if notification.method == "exit" => break,
-            Event::Client(Message::Notification(notification)) => _ = server.notification(notification),
-            Event::Client(Message::Response(_)) => {}
             Event::ClientGone => break,
-            Event::Checked(uri, checked) => server.finish_check(&uri, checked),
-            Event::Answered(response) if server.answering.remove(&response.id).is_some() => server.send(response),
+            Event::Client(Ok(Message::Notification(notification))) if notification.method == "exit" => break,
+            Event::Client(Ok(Message::Notification(notification))) => _ = server.notification(notification),
+            Event::Client(Ok(Message::Request(request))) => server.request(request),
+            Event::Client(Ok(Message::Response(_))) => {}
+            Event::Client(Err(refusal)) => server.send(refusal),
+            Event::Checked(snapshot, checked) => {
+                let lists = server.checks.finish(&server.workspace, &snapshot, checked);
+                server.publish(lists);
+            }
+            Event::Answered(response) if server.answering.remove(&response.id).is_some() => server.respond(response),
             Event::Answered(_) => {}
             Event::DiskChanged => server.refresh_all(),
         }
     }
-    let is_orderly = server.is_shut_down;
+    let is_orderly = server.phase == Phase::ShutDown;
     drop(server);
-    threads.join().map(|()| is_orderly)
+    writer.join().is_ok() && is_orderly
+}
+
+/// Starts the threads that tell of the client's messages and of changes on the disk.
+fn listen(events: &Sender<Event>, watch: Arc<Watch>) {
+    let (messages, changes) = (events.clone(), events.clone());
+    std::thread::spawn(move || {
+        let mut input = io::stdin().lock();
+        let incoming = std::iter::from_fn(|| wire::read(&mut input)).map(Event::Client);
+        incoming.chain([Event::ClientGone]).try_for_each(|event| messages.send(event).ok())
+    });
+    std::thread::spawn(move || {
+        while !watch.has_changed() || changes.send(Event::DiskChanged).is_ok() {
+            std::thread::sleep(WATCH_INTERVAL);
+        }
+    });
+}
+
+fn document_of(params: &Value) -> PathBuf {
+    path_of(params["textDocument"]["uri"].as_str().unwrap_or_default())
 }
 
 impl Server {
-    fn send(&self, message: impl Into<Message>) {
+    fn send(&self, mut message: Value) {
+        message["jsonrpc"] = "2.0".into();
         // If the client has gone, the main loop hears of it next.
-        let _ = self.connection.sender.send(message.into());
+        let _ = self.outbox.send(message);
+    }
+
+    fn respond(&self, response: Response) {
+        self.send(json!(response));
+    }
+
+    fn refuse(&self, id: RequestId, code: ErrorCode, message: &str) {
+        self.respond(Response::new_err(id, code as i32, message.into()));
+    }
+
+    fn publish(&self, lists: Vec<Value>) {
+        for params in lists {
+            let mut message = json!({"method": "textDocument/publishDiagnostics"});
+            message["params"] = params;
+            self.send(message);
+        }
     }
 
     fn request(&mut self, request: Request) {
-        let uri = request.params["textDocument"]["uri"].as_str().unwrap_or_default().to_owned();
-        let is_known =
+        let is_feature =
             request.method.strip_prefix("textDocument/").is_some_and(|method| requests::METHODS.contains(&method));
-        let (id, cancel) = (request.id.clone(), Arc::new(AtomicBool::new(false)));
-        if self.is_shut_down {
-            return self.send(Response::new_err(
-                id,
-                ErrorCode::InvalidRequest as i32,
-                "the server is shut down".into(),
-            ));
-        } else if !is_known {
-            self.is_shut_down = request.method == "shutdown";
-            let unknown = || {
-                Response::new_err(
-                    request.id,
-                    ErrorCode::MethodNotFound as i32,
-                    format!("no such method: {}", request.method),
-                )
-            };
-            return self.send(if self.is_shut_down { Response::new_ok(id, Value::Null) } else { unknown() });
+        match (self.phase, &*request.method) {
+            (Phase::Waiting, "initialize") => self.initialize(request),
+            (Phase::Waiting, _) => {
+                self.refuse(request.id, ErrorCode::ServerNotInitialized, "`initialize` has to come first")
+            }
+            (Phase::ShutDown, _) => self.refuse(request.id, ErrorCode::InvalidRequest, "the server is shut down"),
+            (Phase::Serving, "shutdown") => {
+                self.phase = Phase::ShutDown;
+                self.respond(Response::new_ok(request.id, Value::Null));
+            }
+            (Phase::Serving, _) if is_feature => self.answer(request),
+            (Phase::Serving, method) => {
+                self.refuse(request.id, ErrorCode::MethodNotFound, &format!("no such method: {method}"))
+            }
         }
-        let Some(snapshot) = self.workspace.snapshot(&uri, cancel.clone()) else {
-            return self.send(Response::new_ok(id, Value::Null));
+    }
+
+    fn initialize(&mut self, Request { id, params, .. }: Request) {
+        let offered = params["capabilities"]["general"]["positionEncodings"].as_array();
+        let (encoding, name) = match offered.is_some_and(|names| names.contains(&json!("utf-8"))) {
+            true => (Encoding::Utf8, "utf-8"),
+            false => (Encoding::Utf16, "utf-16"),
         };
-        self.answering.insert(id.clone(), (uri, cancel));
+        (self.phase, self.workspace.encoding) = (Phase::Serving, encoding);
+        let about = json!({"name": "elastime", "version": env!("CARGO_PKG_VERSION")});
+        self.respond(Response::new_ok(id, json!({"capabilities": requests::capabilities(name), "serverInfo": about})));
+    }
+
+    fn answer(&mut self, request: Request) {
+        let (id, path, cancel) = (request.id.clone(), document_of(&request.params), Arc::<AtomicBool>::default());
+        let Some(snapshot) = self.workspace.snapshot(&path, cancel.clone()) else {
+            return self.respond(Response::new_ok(id, Value::Null));
+        };
+        self.answering.insert(id.clone(), (path, cancel));
         let events = self.events.clone();
         std::thread::spawn(move || {
-            let response = catch_unwind(AssertUnwindSafe(|| requests::answer(&snapshot, request)));
-            events
-                .send(Event::Answered(response.unwrap_or_else(|_| {
-                    Response::new_err(id, ErrorCode::InternalError as i32, "the request failed".into())
-                })))
-                .ok()
+            let failure = |_| Response::new_err(id, ErrorCode::InternalError as i32, "the request failed".into());
+            let response =
+                catch_unwind(AssertUnwindSafe(|| requests::answer(&snapshot, request))).unwrap_or_else(failure);
+            events.send(Event::Answered(response)).ok()
         });
     }
 
-    fn abandon(&mut self, code: ErrorCode, is_meant: impl Fn(&RequestId, &str) -> bool) {
-        for (id, (_, cancel)) in self.answering.extract_if(|id, (uri, _)| is_meant(id, uri)).collect::<Vec<_>>() {
+    fn abandon(&mut self, code: ErrorCode, is_meant: impl Fn(&RequestId, &PathBuf) -> bool) {
+        for (id, (_, cancel)) in self.answering.extract_if(|id, (path, _)| is_meant(id, path)).collect::<Vec<_>>() {
             cancel.store(true, Ordering::Relaxed);
-            self.send(Response::new_err(id, code as i32, "the request is no longer wanted".into()));
+            self.refuse(id, code, "the request is no longer wanted");
         }
     }
 
     /// A notification that does not parse has nobody to be refused to, and is passed over.
     fn notification(&mut self, Notification { method, params }: Notification) -> Option<()> {
-        let uri = params["textDocument"]["uri"].as_str().unwrap_or_default().to_owned();
+        let path = document_of(&params);
         match &*method {
+            _ if self.phase != Phase::Serving => return None,
             "textDocument/didOpen" => {
+                let uri = params["textDocument"]["uri"].as_str()?.to_owned();
                 let opened = serde_json::from_value::<DidOpenTextDocumentParams>(params).ok()?.text_document;
                 self.workspace
                     .buffers
-                    .insert(uri.clone(), Buffer { path: path_of(&uri), text: opened.text, version: opened.version });
+                    .insert_mut(path.clone(), Buffer { uri, text: opened.text.into(), version: opened.version });
             }
             "textDocument/didChange" => {
-                let changed: DidChangeTextDocumentParams = serde_json::from_value(params).ok()?;
-                let (encoding, buffer) = (self.workspace.encoding, self.workspace.buffers.get_mut(&uri)?);
-                buffer.version = changed.text_document.version;
-                for change in changed.content_changes {
-                    match change {
-                        Change::TextDocumentContentChangeWholeDocument(whole) => buffer.text = whole.text,
-                        Change::TextDocumentContentChangePartial(part) => {
-                            let (start, end) = (
-                                encoding.offset(&buffer.text, part.range.start),
-                                encoding.offset(&buffer.text, part.range.end),
-                            );
-                            buffer.text.replace_range(start..end.max(start), &part.text);
-                        }
-                    }
-                }
+                let old = self.workspace.buffers.get(&path)?;
+                let new = edited(old, serde_json::from_value(params).ok()?, self.workspace.encoding);
+                self.workspace.buffers.insert_mut(path.clone(), new);
             }
             "textDocument/didClose" => {
-                self.workspace.buffers.remove(&uri)?;
-                self.publish(&uri, None);
+                self.workspace.buffers.remove_mut(&path).then_some(())?;
+                let lists = self.checks.replace(&self.workspace, &path, None);
+                self.publish(lists);
             }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
-                return self.workspace.disk.has_changed().then(|| self.refresh_all());
+                return self.workspace.watch.has_changed().then(|| self.refresh_all());
             }
             "$/cancelRequest" => {
                 let cancelled: RequestId = serde_json::from_value(params["id"].clone()).ok()?;
@@ -184,91 +222,29 @@ impl Server {
             }
             _ => return None,
         }
-        self.abandon(ErrorCode::ContentModified, |_, other| other == uri);
-        let path = path_of(&uri);
-        let may_read_it = |other: &String| {
-            path.ends_with(crate::parse::annotate::CONFIG_FILE)
-                || self.checking.contains_key(other)
-                || self.checked.get(other).is_some_and(|checked| checked.files.contains(&path))
-        };
-        let affected: Vec<_> = self
-            .workspace
-            .buffers
-            .keys()
-            .filter(|&other| *other == uri || may_read_it(other) || method.ends_with("didOpen"))
-            .cloned()
-            .collect();
-        for uri in &affected {
-            self.check(uri);
-        }
+        self.abandon(ErrorCode::ContentModified, |_, other| *other == path);
+        self.checks.after_change(&self.workspace, &path);
         Some(())
     }
 
     fn refresh_all(&mut self) {
         self.workspace.lengths = Arc::default();
-        let open: Vec<_> = self.workspace.buffers.keys().cloned().collect();
-        for uri in &open {
-            self.check(uri);
+        for path in self.workspace.buffers.keys() {
+            self.checks.start(&self.workspace, path);
         }
     }
+}
 
-    /// Starts a check, or if one is under way has it end early and start again.
-    fn check(&mut self, uri: &str) {
-        if let Some(is_stale) = self.checking.get(uri) {
-            return is_stale.store(true, Ordering::Relaxed);
-        }
-        let is_stale = Arc::new(AtomicBool::new(false));
-        let Some(snapshot) = self.workspace.snapshot(uri, is_stale.clone()).filter(|_| !uri.ends_with(".toml")) else {
-            return;
-        };
-        self.checking.insert(uri.into(), is_stale);
-        let (events, uri) = (self.events.clone(), uri.to_owned());
-        std::thread::spawn(move || {
-            events
-                .send(Event::Checked(
-                    uri,
-                    catch_unwind(AssertUnwindSafe(|| diagnostics::check(&snapshot))).unwrap_or_default(),
-                ))
-                .ok()
-        });
-    }
-
-    fn finish_check(&mut self, uri: &str, checked: Checked) {
-        match self.checking.remove(uri).is_some_and(|is_stale| is_stale.load(Ordering::Relaxed)) {
-            true => self.check(uri),
-            false if self.workspace.buffers.contains_key(uri) => self.publish(uri, Some(checked)),
-            false => {}
-        }
-    }
-
-    /// Replaces what one document found. A file's list holds what every open document finds in it.
-    fn publish(&mut self, origin: &str, checked: Option<Checked>) {
-        let mut touched: BTreeSet<_> =
-            self.checked.remove(origin).into_iter().flat_map(|old| old.diagnostics.into_keys()).collect();
-        touched.extend(checked.iter().flat_map(|checked| checked.diagnostics.keys().cloned()));
-        self.checked.extend(checked.map(|checked| (origin.to_owned(), checked)));
-        // A file that is being checked again has places that are out of date, and its own result is on the way.
-        for uri in touched
-            .into_iter()
-            .filter(|uri| !self.checking.contains_key(uri) || !self.workspace.buffers.contains_key(uri))
-        {
-            let mut diagnostics: Vec<&Value> = Vec::new();
-            for found in self
-                .checked
-                .iter()
-                .filter(|(other, _)| !self.checking.contains_key(*other))
-                .filter_map(|(_, checked)| checked.diagnostics.get(&uri))
-            {
-                let known = diagnostics.len();
-                let fresh: Vec<_> =
-                    found.iter().filter(|diagnostic| !diagnostics[..known].contains(diagnostic)).collect();
-                diagnostics.extend(fresh);
+fn edited(buffer: &Buffer, changed: DidChangeTextDocumentParams, encoding: Encoding) -> Buffer {
+    let mut text = buffer.text.to_string();
+    for change in changed.content_changes {
+        match change {
+            Change::TextDocumentContentChangeWholeDocument(whole) => text = whole.text,
+            Change::TextDocumentContentChangePartial(part) => {
+                let [start, end] = [part.range.start, part.range.end].map(|position| encoding.offset(&text, position));
+                text.replace_range(start..end.max(start), &part.text);
             }
-            let mut params = json!({"uri": uri, "diagnostics": diagnostics});
-            if let Some(buffer) = self.workspace.buffers.get(&uri) {
-                params["version"] = buffer.version.into();
-            }
-            self.send(Notification { method: "textDocument/publishDiagnostics".into(), params });
         }
     }
+    Buffer { uri: buffer.uri.clone(), text: text.into(), version: changed.text_document.version }
 }

@@ -64,12 +64,12 @@ pub(super) fn inlay_hints(snapshot: &Snapshot, range: Range) -> Result<Value, Er
     snapshot.compiler.with_loader(&snapshot.path, |loader| {
         let Some(both) = Both::new(loader, &snapshot.path)? else { return Ok(json!([])) };
         let (document, source) = (&both.written.document, &both.written.document.source);
-        let shown = snapshot.encoding.offset(&source.text, range.start)..=snapshot.encoding.offset(&source.text, range.end);
+        let shown = snapshot.places(source).offset(range.start)..=snapshot.places(source).offset(range.end);
         let is_shown = |&id: &ElementId| document[id].tag.file == source.id && !document[id].is_shared && shown.contains(&(document[id].tag.end as usize));
         let hint = |id: ElementId| {
             let (written, fitted) = both.times(id);
             let label = fitted.map_or(written.clone(), |fitted| format!("{written}; fitted {fitted}")).replace('`', "");
-            json!({"position": snapshot.encoding.position(source, document[id].tag.end), "label": label, "paddingLeft": true})
+            json!({"position": snapshot.places(source).position(document[id].tag.end), "label": label, "paddingLeft": true})
         };
         Ok(document.ids().filter(is_shown).map(hint).collect())
     })
@@ -79,7 +79,7 @@ pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Er
     snapshot.compiler.with_loader(&snapshot.path, |loader| {
         let Some(both) = Both::new(loader, &snapshot.path)? else { return Ok(Value::Null) };
         let Played { document, playback, .. } = &both.written;
-        let cursor = snapshot.encoding.offset(&document.source.text, position);
+        let cursor = snapshot.places(&document.source).offset(position);
         let is_under = |&id: &ElementId| document[id].tag.file == document.source.id && document[id].tag.range().contains(&cursor);
         let Some(id) = document.ids().find(is_under) else { return Ok(Value::Null) };
         let length = |playback: &play::Playback| playback[id].intervals.first().and_then(|first| first.length()).map_or(String::new(), |length| format!(", for {length}"));
@@ -94,6 +94,6 @@ pub(super) fn hover(snapshot: &Snapshot, position: Position) -> Result<Value, Er
             lines.extend(feasible.filter(|&feasible| Some(feasible) != declared && (declared.is_some() || Some(feasible.0) != feasible.1)).map(|feasible| format!("with every constraint met: {}", range(feasible))));
         }
         // Plain text, so that an id cannot be taken for markup.
-        Ok(json!({"contents": {"kind": "plaintext", "value": lines.join("\n")}, "range": snapshot.encoding.range(&document.source, document[id].tag)}))
+        Ok(json!({"contents": {"kind": "plaintext", "value": lines.join("\n")}, "range": snapshot.places(&document.source).range(document[id].tag)}))
     })
 }

@@ -1,6 +1,6 @@
 //! The language server, with Neovim and with a scripted client.
 
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -28,15 +28,22 @@ impl Client {
         });
         let folder = Folder::with_samples();
         let text = text.map_or_else(|| folder.read(name), str::to_owned);
-        let mut client =
-            Self { server, messages, uri: format!("file://{}", folder.path(name).display()), folder, version: 1 };
+        let mut client = Self { server, messages, uri: folder.uri(name), folder, version: 1 };
         client.ask("initialize", json!({"capabilities": {"general": {"positionEncodings": [encoding]}}}));
         client.tell("initialized", json!({}));
-        client.tell(
-            "textDocument/didOpen",
-            json!({"textDocument": {"uri": client.uri, "languageId": "xml", "version": 1, "text": text}}),
-        );
+        client.open_also(&client.uri.clone(), &text);
         client
+    }
+
+    fn open_also(&mut self, uri: &str, text: &str) {
+        let document = json!({"uri": uri, "languageId": "xml", "version": 1, "text": text});
+        self.tell("textDocument/didOpen", json!({"textDocument": document}));
+    }
+
+    /// Goes on with another document.
+    fn turn_to(&mut self, uri: &str, text: &str) {
+        (self.uri, self.version) = (uri.into(), 1);
+        self.open_also(uri, text);
     }
 
     fn send(&mut self, message: impl Into<Message>) {
@@ -207,4 +214,108 @@ fn a_short_cue_has_a_quick_fix() {
     assert_eq!(action["title"], "change `end` to `00:00:11,900`");
     assert_eq!(action["edit"]["changes"][&client.uri][0]["range"]["start"], json!({"line": 17, "character": 17}));
     assert!(client.ask_at("hover", 17, 3).to_string().contains("fitted: 11s to 11.9s"));
+}
+
+#[test]
+fn edits_count_a_byte_order_mark_that_the_client_has() {
+    for (encoding, mark) in [("utf-16", 1), ("utf-8", 3)] {
+        let mut client =
+            Client::open("a.smil", Some("\u{feff}<smil><body><img src='a' dur='2,5s'/></body></smil>"), encoding);
+        assert_eq!(client.findings()[0]["range"]["start"]["character"], 30 + mark);
+        let actions = client.ask_at("codeAction", 0, 0);
+        let [quick, all] =
+            [0, 1].map(|action| &actions[action]["edit"]["changes"][&client.uri][0]["range"]["start"]["character"]);
+        assert_eq!([quick, all], [30 + mark, mark]);
+        assert!(client.ask_at("hover", 0, 12 + mark).to_string().contains("`a`"));
+        client.replace(0, [31 + mark, 32 + mark], ".");
+        assert!(client.findings().is_empty());
+    }
+}
+
+#[test]
+fn columns_are_right_far_along_a_line() {
+    let client = Client::open("a.smil", Some(&smil(&"<img src='é𝄞' dur='2,5s'/>".repeat(500))), "utf-16");
+    let columns: Vec<_> =
+        client.findings().iter().map(|it| it["range"]["start"]["character"].as_u64().unwrap()).collect();
+    assert!(columns.len() == 500 && columns.array_windows().all(|[one, next]| next - one == 27), "{columns:?}");
+}
+
+#[test]
+fn what_is_not_a_message_is_answered_and_the_server_lives_on() {
+    let mut server = Command::new(PROGRAM).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+    let mut exchange = |body: &str| {
+        write!(input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        let header: Vec<_> = output.by_ref().lines().take(2).map(Result::unwrap).collect();
+        let length = header[0].split(' ').nth(1).unwrap().parse().unwrap();
+        serde_json::from_reader::<_, Value>(output.by_ref().take(length)).unwrap()
+    };
+    assert_eq!(exchange(r#"{"id": 1, "method": "shutdown"}"#)["error"]["code"], -32002);
+    exchange(r#"{"id": 2, "method": "initialize", "params": {"capabilities": {}}}"#);
+    let refusal = exchange("{\"id\": 3, ");
+    assert_eq!([&refusal["id"], &refusal["error"]["code"]], [&Value::Null, &json!(-32700)]);
+    assert_eq!(exchange(r#"{"id": 4}"#)["error"]["code"], -32600);
+    let half = r#"{"uri": "untitled:a", "languageId": "xml", "version": 1, "text": "<smil title='\ud83d\\ud83d'><body dur='x'/></smil>"}"#;
+    let published = exchange(&format!(r#"{{"method": "textDocument/didOpen", "params": {{"textDocument": {half}}}}}"#));
+    assert_eq!(published["params"]["diagnostics"][0]["range"]["start"]["character"], 33);
+    drop(input);
+    server.wait().unwrap();
+}
+
+#[test]
+fn a_file_that_is_opened_rechecks_only_what_asked_for_it() {
+    let text = "<ncl><head><connectorBase><importBase alias='c' documentURI='new.ncl'/></connectorBase></head></ncl>";
+    let mut client = Client::open("a.ncl", Some(text), "utf-16");
+    assert_eq!(client.findings()[0]["code"], "unknown-reference");
+    let published = |client: &Client| {
+        client.next(|message| if let Message::Notification(note) = message { Some(note.params) } else { None })
+    };
+    for index in 0..20 {
+        client.open_also(&format!("untitled:{index}"), &smil(""));
+        assert_eq!(published(&client)["uri"], format!("untitled:{index}"));
+    }
+    client.open_also(&client.folder.uri("new.ncl"), "<ncl><head><connectorBase/></head></ncl>");
+    assert!(client.findings().is_empty());
+}
+
+#[test]
+fn documents_on_a_drive_or_a_share_find_their_open_imports() {
+    for folder in ["file:///c%3A/My%20Shows", "file://server/share"] {
+        let mut client = Client::open("a.smil", Some(""), "utf-16");
+        let [connectors, forecast] =
+            ["connectors", "forecast"].map(|name| client.folder.read(&format!("samples/tv/{name}.ncl")));
+        client.open_also(&format!("{folder}/connectors.ncl"), &connectors);
+        client.turn_to(&format!("{folder}/forecast.ncl"), &forecast);
+        assert!(client.findings().iter().all(|finding| finding["code"] != "unknown-reference"));
+        assert_eq!(client.ask_at("definition", 21, 28)["uri"], format!("{folder}/connectors.ncl"));
+    }
+}
+
+#[test]
+fn a_legacy_encoding_is_no_fault_of_a_buffer() {
+    let text = format!("<?xml version='1.0' encoding='ISO-8859-1'?>{}", smil("<img src='é.png' dur='1s'/>"));
+    assert_eq!(Client::open("a.smil", Some(&text), "utf-16").findings(), [Value::Null; 0]);
+}
+
+#[test]
+fn every_dialect_has_findings_fixes_times_and_an_outline() {
+    let ttml = "<tt xmlns='http://www.w3.org/ns/ttml'><body><div>\n<p begin='1s' end='3s'>One</p>\n<p begin='2.9s' end='5s'>Two</p></div></body></tt>";
+    let ncl = "<ncl><body><port id='p' component='a'/>\n<media id='a' src='a.png'><property name='explicitDur' value='2,5s'/></media></body></ncl>";
+    let svg = "<svg xmlns='http://www.w3.org/2000/svg'><rect>\n<set attributeName='x' to='1' dur='2,5s'/></rect></svg>";
+    for (name, text, line, code) in [
+        ("a.smil", &*smil("\n<img src='a' dur='2,5s'/>"), 1, "invalid-time"),
+        ("a.ncl", ncl, 1, "invalid-time"),
+        ("a.svg", svg, 1, "invalid-time"),
+        ("a.ttml", ttml, 1, "cue-overlap"),
+        ("a.vtt", "WEBVTT\n\n00:01.000 --> 00:03.000\nOne\n\n00:02.900 --> 00:05.000\nTwo\n", 2, "cue-overlap"),
+        ("a.srt", "1\n00:00:01,000 --> 00:00:03,000\nOne\n\n2\n00:00:02,900 --> 00:00:05,000\nTwo\n", 1, "cue-overlap"),
+    ] {
+        let mut client = Client::open(name, Some(text), "utf-16");
+        assert!(client.findings().iter().any(|finding| finding["code"] == code), "{name}");
+        assert_eq!(client.ask_at("codeAction", line, 0)[0]["kind"], "quickfix", "{name}");
+        assert!(client.ask_at("hover", line, 2)["contents"].is_object(), "{name}");
+        for method in ["inlayHint", "documentSymbol"] {
+            assert!(client.ask_at(method, line, 0)[0].is_object(), "{name}: {method}");
+        }
+    }
 }

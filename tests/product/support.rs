@@ -110,6 +110,11 @@ impl Folder {
         self.0.path().join(name)
     }
 
+    pub fn uri(&self, name: &str) -> String {
+        let path = self.path(name).display().to_string().replace('\\', "/");
+        format!("file:///{}", path.trim_start_matches('/'))
+    }
+
     pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> &Self {
         fs::create_dir_all(self.path(&name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();

@@ -50,7 +50,10 @@ fn cores_match_brute_force_on_complete_graphs_with_any_weights() {
             (0..6).flat_map(|head| (0..head).map(move |tail| (tail, head))).cycle().take(rng.usize(15..40))
         {
             let arc = Arc::new(tail, head, rng.i64(-3..=-1), rng.i64(1..=3)).with_ideal(rng.i64(-2..=2));
-            let choices = (arc.bounds().0..=arc.bounds().1).filter(|_| rng.u8(..4) > 0).map(|duration| (duration, None)).collect::<Vec<_>>();
+            let choices = (arc.bounds().0..=arc.bounds().1)
+                .filter(|_| rng.u8(..4) > 0)
+                .map(|duration| (duration, None))
+                .collect::<Vec<_>>();
             let arc = if seed % 2 == 1 && rng.bool() && !choices.is_empty() { arc.with_choices(choices) } else { arc };
             problem.add(arc.with_weight(rng.i64(1..=heaviest)));
         }

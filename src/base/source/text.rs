@@ -23,12 +23,14 @@ const CHECKPOINT: usize = 1024;
 
 struct Lines {
     starts: Vec<u32>,
-    /// The number of characters before each checkpoint.
-    characters: Vec<u32>,
+    /// The number of characters before each checkpoint, and of UTF-16 units.
+    counts: Vec<[u32; 2]>,
 }
 
-fn characters(bytes: &[u8]) -> u32 {
-    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
+/// How many characters, and how many UTF-16 units.
+fn counts(bytes: &[u8]) -> [u32; 2] {
+    let characters = bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32;
+    [characters, characters + bytes.iter().filter(|&&byte| byte >= 0xf0).count() as u32]
 }
 
 impl Source {
@@ -64,13 +66,14 @@ impl Source {
         self.lines.get_or_init(|| {
             let bytes = self.text.as_bytes();
             let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-            let totals = bytes.chunks(CHECKPOINT).scan(0, |total, chunk| {
-                *total += characters(chunk);
+            let totals = bytes.chunks(CHECKPOINT).scan([0; 2], |total, chunk| {
+                let [characters, units] = counts(chunk);
+                *total = [total[0] + characters, total[1] + units];
                 Some(*total)
             });
             Lines {
                 starts: std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect(),
-                characters: std::iter::once(0).chain(totals).collect(),
+                counts: std::iter::once([0; 2]).chain(totals).collect(),
             }
         })
     }
@@ -89,16 +92,25 @@ impl Source {
 
     /// The line and the column in characters, both from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
-        let (line, lines) = (self.line(offset), self.lines());
+        let line = self.line(offset);
+        (line, self.counts_within(line, offset)[0] as usize + 1)
+    }
+
+    /// How many UTF-16 units of its line come before an offset.
+    pub fn units_within(&self, line: usize, offset: u32) -> u32 {
+        self.counts_within(line, offset)[1]
+    }
+
+    fn counts_within(&self, line: usize, offset: u32) -> [u32; 2] {
+        let (lines, bytes) = (self.lines(), self.text.as_bytes());
         let (start, offset) = (lines.starts[line - 1] as usize, offset as usize);
-        let before =
-            |at: usize| lines.characters[at / CHECKPOINT] + characters(&self.text.as_bytes()[at - at % CHECKPOINT..at]);
-        let column = if offset - start < CHECKPOINT {
-            characters(&self.text.as_bytes()[start..offset])
-        } else {
-            before(offset) - before(start)
+        if offset - start < CHECKPOINT {
+            return counts(&bytes[start..offset]);
+        }
+        let before = |at: usize, kind: usize| {
+            lines.counts[at / CHECKPOINT][kind] + counts(&bytes[at - at % CHECKPOINT..at])[kind]
         };
-        (line, column as usize + 1)
+        [0, 1].map(|kind| before(offset, kind) - before(start, kind))
     }
 
     /// The file's bytes after these edits, in its own encoding and with every other byte as it was.

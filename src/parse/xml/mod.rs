@@ -7,4 +7,5 @@ mod prolog;
 mod tree;
 
 pub(crate) use self::edit::{add_attributes, add_children, escape, escape_value, remove, unescape, value_in_tag};
+pub(crate) use self::parser::MISLABELLED;
 pub(crate) use self::tree::{ANNOTATIONS, Attribute, Node, Part, Tree};

@@ -15,6 +15,9 @@ use super::prolog;
 use super::tree::{ANNOTATIONS, AttributeData, Bytes, ElementData, Tree};
 use crate::base::{Code, Finding, Source, limits, quoted};
 
+/// How the finding on a wrong label of the encoding begins.
+pub(crate) const MISLABELLED: &str = "the encoding is declared as";
+
 impl Tree {
     pub fn parse(source: Arc<Source>, findings: &mut Vec<Finding>) -> Tree {
         let tree = Tree {
@@ -208,10 +211,7 @@ impl<'a> Parser<'a> {
                 self.declares_encoding = true;
                 if !self.tree.source.may_be_labelled(label) {
                     let actual = self.tree.source.encoding();
-                    self.loose(
-                        label,
-                        format!("the encoding is declared as {}, but the file reads as {actual}", quoted(label)),
-                    );
+                    self.loose(label, format!("{MISLABELLED} {}, but the file reads as {actual}", quoted(label)));
                 }
             }
             Err(()) => {
@@ -305,7 +305,7 @@ impl<'a> Parser<'a> {
         if is_escaped && self.check_references(value) == Some(Replacement::Markup) {
             self.fault(value, "an entity in a value may not hold markup or be external");
         }
-        if let Some(prefix) = name.strip_prefix("xmlns:").or((name == "xmlns").then_some("")) {
+        if let Some(prefix) = name.strip_prefix("xmlns:").or((name == "xmlns").then_some(&name[..0])) {
             let namespace = self.tree.entities.expand(value).trim().to_owned();
             if namespace.is_empty() && !prefix.is_empty() {
                 self.loose(name, "a prefix may not be bound to an empty namespace");
