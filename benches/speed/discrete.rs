@@ -8,8 +8,10 @@ use serde_json::Value;
 use crate::instances::Instance::{Document, QuasiSp, Random};
 use crate::measure::{elastime, heading, megabytes, numbers, peer, show, solve};
 
-/// What the general solvers get. `ELASTIME_PEER_SECONDS` overrides it.
-const PEER_SECONDS: &str = "20";
+/// What each solver gets.
+fn peer_seconds() -> String {
+    std::env::var("ELASTIME_PEER_SECONDS").unwrap_or("20".into())
+}
 
 /// The optimum with its time, or else the bound and the best objective.
 fn outcome(bound: f64, best: f64, seconds: f64) -> String {
@@ -21,40 +23,44 @@ fn outcome_of(answer: &Value) -> String {
     outcome(bound, best, seconds)
 }
 
-pub fn beside_general_solvers() {
-    let limit = std::env::var("ELASTIME_PEER_SECONDS").unwrap_or(PEER_SECONDS.into());
-    let sizes = || [10, 20, 50, 100].into_iter().flat_map(|nodes| [(nodes, nodes * 4), (nodes, nodes * 8)]);
-    let published =
-        sizes().map(|(nodes, arcs)| QuasiSp(nodes, arcs, 4)).chain(sizes().map(|(nodes, arcs)| Random(nodes, arcs)));
-    heading(&format!(
-        "Instance | Relaxation | With cuts | `fixing` | `lagrangean` | `auto`, 2 s | `auto`, 20 s | CBC, {limit} s | CP-SAT, {limit} s"
-    ));
-    for instance in published.chain([QuasiSp(1000, 8000, 0), Document(1000, 0), Document(1000, 1), Document(1000, 4)]) {
+pub fn beside_published_methods() {
+    heading("Instance | Relaxation | With cuts | `fixing` | `lagrangean` | `mip` | `auto`");
+    for instance in [QuasiSp(20, 160, 4), QuasiSp(100, 400, 4), Random(20, 160), Random(50, 200), Document(1000, 0)] {
         let file = instance.file();
-        let run = |method: &str, seconds: &str| {
-            solve(&format!("--cost discrete --method {method} --time-limit {seconds}"), &file)
-        };
-        let mut options = Options::default();
-        options.time_limit = std::time::Duration::from_secs(2);
-        let bounds = TextbookBounds::new(&instance.problem(), &options).unwrap();
-        let (quick, heuristics) =
-            (run("auto", "2"), ["fixing", "lagrangean"].map(|method| run(method, "2")["objective"].to_string()));
-        let patient = if quick["status"] == "optimal" { String::new() } else { outcome_of(&run("auto", "20")) };
-        let cp_sat = numbers(Command::new("python3").arg(peer("cp_sat.py")).arg(&limit), &file);
-        let cp_sat = cp_sat.map_or("not run".into(), |printed| outcome(printed[0], printed[1], printed[2]));
-        let textbook = run("mip", &limit);
+        let run =
+            |method: &str| solve(&format!("--cost discrete --method {method} --time-limit {}", peer_seconds()), &file);
+        let bounds = TextbookBounds::new(&instance.problem(), &Options::default()).unwrap();
+        let cuts = bounds.with_cycle_cuts.map_or("not in time".into(), |bound| format!("{bound:.1}"));
+        let heuristics = ["fixing", "lagrangean"].map(|method| run(method)["objective"].to_string()).join(" | ");
+        let [textbook, auto] = ["mip", "auto"].map(run);
         assert!(
-            textbook["lower_bound"].as_i64() <= quick["objective"].as_i64(),
+            textbook["lower_bound"].as_i64() <= auto["objective"].as_i64(),
             "{instance}: a bound passes a schedule"
         );
-        let (cuts, cbc) =
-            (bounds.with_cycle_cuts.map_or("not in 2 s".into(), |bound| format!("{bound:.1}")), outcome_of(&textbook));
         println!(
-            "| {instance} | {:.1} | {cuts} | {} | {} | {patient} | {cbc} | {cp_sat} |",
+            "| {instance} | {:.1} | {cuts} | {heuristics} | {} | {} |",
             bounds.relaxation,
-            heuristics.join(" | "),
-            outcome_of(&quick)
+            outcome_of(&textbook),
+            outcome_of(&auto)
         );
+    }
+}
+
+/// The instances on which a general solver does best.
+pub fn beside_cp_sat() {
+    heading("Instance | elastime | CP-SAT");
+    let unstructured =
+        [(20, 80), (20, 160), (50, 200), (50, 400), (100, 400), (100, 800)].map(|(nodes, arcs)| Random(nodes, arcs));
+    for instance in unstructured.into_iter().chain([QuasiSp(100, 800, 4), Document(1000, 1), Document(1000, 4)]) {
+        let file = instance.file();
+        let ours = solve(&format!("--cost discrete --time-limit {}", peer_seconds()), &file);
+        let theirs = numbers(Command::new("python3").arg(peer("cp_sat.py")).arg(peer_seconds()), &file);
+        if let Some(&[bound, best, _]) = theirs.as_deref() {
+            let [own_bound, own_best] = ["lower_bound", "objective"].map(|key| ours[key].as_f64().unwrap());
+            assert!(bound <= own_best && (best.is_nan() || own_bound <= best), "{instance}: a bound passes a schedule");
+        }
+        let theirs = theirs.map_or("not run".into(), |printed| outcome(printed[0], printed[1], printed[2]));
+        println!("| {instance} | {} | {theirs} |", outcome_of(&ours));
     }
 }
 

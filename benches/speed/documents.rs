@@ -42,6 +42,23 @@ fn zones(count: usize) -> String {
     ))
 }
 
+/// Each scene syncs a clip with two slides. `count` is of all its elements.
+fn scenes(count: usize) -> String {
+    let (slides, _) = slides(2 * count / 5, |_| String::new());
+    let scene = |(index, slides): (usize, &[String])| {
+        let seconds: f64 =
+            slides.iter().filter_map(|slide| slide.split('"').nth(5)?.strip_suffix('s')?.parse::<f64>().ok()).sum();
+        let audio = format!("<audio src=\"talk/{index}.mp3\" clipEnd=\"{:.1}s\"/>", seconds * 1.1);
+        format!("<par el:sync=\"end\">\n{audio}\n<seq>\n{}</seq>\n</par>\n", slides.concat())
+    };
+    smil(&slides.chunks(2).enumerate().map(scene).collect::<String>())
+}
+
+/// With nothing declared, a fit keeps the shape.
+fn unannotated(count: usize) -> String {
+    smil(&slides(count, |_| String::new()).0.concat().replace(" el:flex=\"50%\"", ""))
+}
+
 fn deep(count: usize) -> String {
     let (slides, total) = slides(count, |_| String::new());
     let opened: String = slides.chunks(10).map(|slides| format!("<seq>\n{}", slides.concat())).collect();
@@ -127,9 +144,16 @@ fn compare(name: &str, ours: Command, files: &[PathBuf], runs: usize) {
 
 pub fn beside_xmllint() {
     heading("Run | Input | elastime | `xmllint --noout` | Ratio | Memory");
-    for (name, text) in [("one sequence", wide(200_000)), ("synchronised zones", zones(200_000))] {
-        let file = scratch("large.smil", &text);
-        compare(&format!("`build`, 200,000 elastic slides in {name}"), elastime("build", &file), &[file], 11);
+    for (name, shape, flags) in [
+        ("40,000 scenes of a clip and two elastic slides", scenes as fn(usize) -> String, ""),
+        ("200,000 elastic slides in one sequence", wide, ""),
+        ("the same in synchronised zones", zones, ""),
+        ("the same chained by syncbases", chained, ""),
+        ("the same with nothing declared, keeping the shape", unannotated, "--duration 110%"),
+        ("200,000 linked NCL media", linked, ""),
+    ] {
+        let file = scratch("large.xml", &shape(200_000));
+        compare(&format!("`build`, {name}"), elastime(&format!("build {flags}"), &file), &[file], 7);
     }
     let (package, overlays) = book(100, 3600);
     compare("`check`, a word-aligned book", elastime("check", &package), &overlays, 7);
@@ -150,7 +174,7 @@ pub fn growth() {
     for (command, name, shape) in shapes {
         let commands =
             [20_000, 200_000].map(|count| elastime(command, &scratch(&format!("{count}.xml"), &shape(count))));
-        let [small, large] = in_turns(commands, 7);
+        let [small, large] = in_turns(commands, 3);
         println!("| `{command}`, {name} | {} | {} | {:.1} |", show(small), show(large), large / small);
     }
 }

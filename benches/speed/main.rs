@@ -13,10 +13,11 @@ mod subtitles;
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let tables: [(&str, fn()); 9] = [
+    let tables: [(&str, fn()); 10] = [
         ("linear", linear::beside_lemon),
         ("incremental", linear::incremental),
-        ("discrete", discrete::beside_general_solvers),
+        ("discrete", discrete::beside_cp_sat),
+        ("published", discrete::beside_published_methods),
         ("large", discrete::large_instances),
         ("documents", documents::beside_xmllint),
         ("growth", documents::growth),
