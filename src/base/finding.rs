@@ -23,12 +23,12 @@ impl fmt::Display for Severity {
 }
 
 macro_rules! codes {
-    ($($variant:ident $name:literal $severity:ident,)*) => {
+    ($($variant:ident = $number:literal, $name:literal $severity:ident;)*) => {
         /// The kind of a finding. [`Code::explanation`] has its manual page.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
         #[non_exhaustive]
         pub enum Code {
-            $(#[doc = concat!("`", $name, "`")] #[serde(rename = $name)] $variant,)*
+            $(#[doc = concat!("`", $name, "`")] #[serde(rename = $name)] $variant = $number,)*
         }
 
         impl Code {
@@ -48,44 +48,64 @@ macro_rules! codes {
     };
 }
 
+// A program may have cast a code to its number, so that stays wherever a new code is put.
 codes! {
-    XmlSyntax "xml-syntax" Error,
-    InvalidTime "invalid-time" Error,
-    InvalidAnnotation "invalid-annotation" Error,
-    TimingCycle "timing-cycle" Error,
-    Infeasible "infeasible" Error,
-    ClipEmpty "clip-empty" Error,
-    MissingMedia "missing-media" Error,
-    WrongFormat "wrong-format" Error,
-    InvalidKeyframes "invalid-keyframes" Error,
-    LooseXml "loose-xml" Warning,
-    UnknownReference "unknown-reference" Warning,
-    UnknownAttribute "unknown-attribute" Warning,
-    DuplicateId "duplicate-id" Warning,
-    Cut "cut" Warning,
-    NeverPlays "never-plays" Warning,
-    ConflictingEnd "conflicting-end" Warning,
-    ZeroDuration "zero-duration" Warning,
-    BeyondMedia "beyond-media" Warning,
-    DamagedMedia "damaged-media" Warning,
-    ClipOverlap "clip-overlap" Warning,
-    ClipOrder "clip-order" Warning,
-    UnplayedAudio "unplayed-audio" Warning,
-    StaleTotal "stale-total" Warning,
-    WrongDuration "wrong-duration" Warning,
-    LinkOrder "link-order" Warning,
-PlayerDiffers "player-differs" Warning,
-    CueTooShort "cue-too-short" Warning,
-    CueTooLong "cue-too-long" Warning,
-    CueOverlap "cue-overlap" Warning,
-    MediaCut "media-cut" Note,
-    Gap "gap" Note,
-    NeverEnds "never-ends" Note,
-VariableBitRate "variable-bit-rate" Note,
-    UnknownDuration "unknown-duration" Note,
-    NotAnalysed "not-analysed" Note,
-    FitNote "fit-note" Note,
-    LooseCue "loose-cue" Note,
+    XmlSyntax = 0, "xml-syntax" Error;
+    InvalidTime = 1, "invalid-time" Error;
+    InvalidAnnotation = 2, "invalid-annotation" Error;
+    TimingCycle = 3, "timing-cycle" Error;
+    Infeasible = 4, "infeasible" Error;
+    ClipEmpty = 5, "clip-empty" Error;
+    MissingMedia = 21, "missing-media" Error;
+    WrongFormat = 22, "wrong-format" Error;
+    InvalidKeyframes = 23, "invalid-keyframes" Error;
+    LooseXml = 24, "loose-xml" Warning;
+    UnknownReference = 6, "unknown-reference" Warning;
+    UnknownAttribute = 25, "unknown-attribute" Warning;
+    DuplicateId = 7, "duplicate-id" Warning;
+    Cut = 8, "cut" Warning;
+    NeverPlays = 9, "never-plays" Warning;
+    ConflictingEnd = 10, "conflicting-end" Warning;
+    ZeroDuration = 11, "zero-duration" Warning;
+    BeyondMedia = 12, "beyond-media" Warning;
+    DamagedMedia = 26, "damaged-media" Warning;
+    ClipOverlap = 13, "clip-overlap" Warning;
+    ClipOrder = 14, "clip-order" Warning;
+    UnplayedAudio = 27, "unplayed-audio" Warning;
+    StaleTotal = 15, "stale-total" Warning;
+    WrongDuration = 28, "wrong-duration" Warning;
+    LinkOrder = 29, "link-order" Warning;
+    PlayerDiffers = 16, "player-differs" Warning;
+    CueTooShort = 30, "cue-too-short" Warning;
+    CueTooLong = 31, "cue-too-long" Warning;
+    CueOverlap = 32, "cue-overlap" Warning;
+    MediaCut = 17, "media-cut" Note;
+    Gap = 18, "gap" Note;
+    NeverEnds = 33, "never-ends" Note;
+    VariableBitRate = 34, "variable-bit-rate" Note;
+    UnknownDuration = 19, "unknown-duration" Note;
+    NotAnalysed = 20, "not-analysed" Note;
+    FitNote = 35, "fit-note" Note;
+    LooseCue = 36, "loose-cue" Note;
+}
+
+impl Code {
+    /// Its index in [`Code::ALL`].
+    pub(crate) fn place(self) -> usize {
+        Self::ALL.iter().take_while(|&&other| other != self).count()
+    }
+}
+
+impl Ord for Code {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.place().cmp(&other.place())
+    }
+}
+
+impl PartialOrd for Code {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl fmt::Display for Code {

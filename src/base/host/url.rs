@@ -43,7 +43,8 @@ pub(crate) fn locate(document: &Path, url: &str) -> Vec<PathBuf> {
     let decoded = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
     let mut readings = vec![&*decoded, path, local];
     readings.dedup();
-    readings.into_iter().map(|path| normalise(&folder.join(path))).collect() }
+    readings.into_iter().map(|path| normalise(&folder.join(path))).collect()
+}
 
 /// Removes `.` and resolves `..` as a URL does, without asking the file system.
 pub(crate) fn normalise(path: &Path) -> PathBuf {

@@ -113,7 +113,7 @@ impl<'a> Index<'a> {
     pub fn new(library: &'a Library) -> Self {
         let of_file = |tree: &'a Tree| {
             let mut ids = FxHashMap::<_, smallvec::SmallVec<_>>::default();
-ids.reserve(tree.nodes().filter(|node| node.attribute("id").is_some()).count());
+            ids.reserve(tree.nodes().filter(|node| node.attribute("id").is_some()).count());
             for node in tree.nodes() {
                 if let Some(id) = node.value("id") {
                     ids.entry(id).or_default().push(node);

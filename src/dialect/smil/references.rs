@@ -109,7 +109,7 @@ impl<'a> Reader<'a> {
                 .push(Written { value: Trigger { base: Base::Indefinite, offset: Time::ZERO }, span });
         }
         let Some(timing) = self.document[id].timing.as_deref_mut() else { return };
-let waiting = timing.begin.iter_mut().find(|trigger| trigger.value.base == Base::Indefinite);
+        let waiting = timing.begin.iter_mut().find(|trigger| trigger.value.base == Base::Indefinite);
         if let Some((trigger, external)) = waiting.zip(timing.hyperlink) {
             trigger.value.base = Base::External(external);
         }
