@@ -12,9 +12,13 @@ impl Code {
         format!("## {self} ({})\n\n{what}\n\n```{language}\n{example}\n```\n\n{mend}\n", self.severity())
     }
 
-    /// The first sentence of the manual page.
+    /// The first paragraph of the manual page, on one line.
+    pub(crate) fn description(self) -> String {
+        dialect::rule(self).what.replace('\n', " ")
+    }
+
+    /// Its first sentence.
     pub(crate) fn summary(self) -> String {
-        let what = dialect::rule(self).what.replace('\n', " ");
-        what.split_inclusive(". ").next().unwrap_or_default().trim().into()
+        self.description().split_inclusive(". ").next().unwrap_or_default().trim().into()
     }
 }

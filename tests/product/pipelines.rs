@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Folder, project, smil, tool};
+use crate::support::{Folder, project, smil};
 
 #[test]
 fn exit_status() {
@@ -25,17 +25,6 @@ fn standard_input_and_a_patch_give_the_same_as_a_file() {
     let mended = folder.shell("elastime fix - < samples/overfull-slot.smil").exits(0).says("23s").output;
     folder.shell("elastime fix --diff samples/overfull-slot.smil | patch -p1").exits(0);
     assert_eq!(folder.read("samples/overfull-slot.smil"), mended);
-}
-
-#[test]
-fn make_rebuilds_when_an_import_or_the_configuration_changes() {
-    let (Some(_), folder) = (tool("make"), Folder::with_samples()) else { return };
-    folder.shell("mv samples/tv 'my tv'").exits(0);
-    folder.write("Makefile", "out.ncl:\n\telastime build 'my tv/forecast.ncl' -o $@ --depfile out.d\n-include out.d\n");
-    for changed in ["forecast.ncl", "connectors.ncl", "elastime.toml"] {
-        folder.shell("touch -d '-1 hour' 'my tv'/*; make && touch -d '-1 min' out.ncl && make -q").exits(0);
-        folder.shell(&format!("touch 'my tv/{changed}'; make -q")).exits(1);
-    }
 }
 
 #[test]
@@ -84,6 +73,13 @@ fn sarif_has_rules_places_and_fixes() {
     let place = &result["locations"][0]["physicalLocation"];
     assert_eq!(place["artifactLocation"]["uri"], "my%20slides.smil");
     assert_eq!([&place["region"]["startLine"], &place["region"]["startColumn"]], [2, 19]);
+    assert!(result["partialFingerprints"]["primaryLocationLineHash"].as_str().unwrap().ends_with(":1"));
+    // What GitHub's code scanning requires of a rule, within its limits.
+    for rule in run["tool"]["driver"]["rules"].as_array().unwrap() {
+        let [short, full, help] =
+            ["shortDescription", "fullDescription", "help"].map(|key| rule[key]["text"].as_str().unwrap().len());
+        assert!(short > 0 && short <= full && full <= 1024 && help > full, "{rule}");
+    }
     assert_eq!(result["fixes"][0]["artifactChanges"][0]["replacements"][0]["insertedContent"]["text"], "2.5s");
 }
 

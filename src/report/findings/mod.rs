@@ -1,6 +1,7 @@
 //! One small renderer for each format of findings.
 
 mod digest;
+mod fingerprint;
 mod github;
 mod json;
 mod pretty;
