@@ -9,7 +9,7 @@ use super::outcome::{Failure, Outcome};
 use super::progress::Progress;
 use super::staged::Staged;
 use super::terminal::{has_colour, tell};
-use super::{guard, output};
+use super::{depfile, guard, output};
 use crate::base::host;
 use crate::base::host::{Fingerprint, fingerprint};
 use crate::report::printable;
@@ -33,7 +33,7 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
     drop(progress);
 
     let (mut outcome, mut reports, mut summaries) = (Outcome::after(failures), Vec::new(), Vec::new());
-    let (mut rules, mut moves) = (String::new(), String::new());
+    let (mut rules, mut moves) = (Vec::new(), String::new());
     for (job, result) in jobs.iter().zip(&results) {
         let name = (jobs.len() > 1).then(|| job.input.path.display().to_string());
         match result {
@@ -43,7 +43,7 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
                 if is_held_back(arguments, built) {
                     moves += &format!("{path}: nothing is written, since `--strict` allows no warning\n");
                 } else {
-                    rules += &rule(&job.target, built.report().files());
+                    rules.push((&job.target, built.report().files()));
                 }
                 reports.push(built.report().clone());
                 summaries.push((name, summary));
@@ -62,7 +62,7 @@ pub(super) fn run(arguments: &Build) -> Result<Outcome, Failure> {
         output::save(path, Summary::all_to_json(&summaries))?;
     }
     if let Some(path) = arguments.depfile.as_ref().filter(|_| !rules.is_empty()) {
-        output::save(path, rules)?;
+        output::save(path, depfile::render(&rules))?;
     }
     Ok(outcome.max(Outcome::of(&report, arguments.findings.strict)))
 }
@@ -148,13 +148,4 @@ fn build(compiler: &Compiler, arguments: &Build, Job { input, target, before }: 
     let _ = target.parent().map(std::fs::create_dir_all);
     Staged::new(target, |file| file.write_all(built.bytes()))?.commit(|path| fingerprint(path) == *before)?;
     Ok(built)
-}
-
-/// One rule in the syntax that make and ninja share.
-fn rule(target: &Path, files: &[PathBuf]) -> String {
-    let escape = |path: &Path| {
-        path.to_string_lossy().replace('$', "$$").replace(' ', "\\ ").replace('#', "\\#").replace(':', "\\:")
-    };
-    let files = files.iter().filter(|file| *file != Path::new(STANDARD_INPUT)).map(|file| format!(" {}", escape(file)));
-    format!("{}:{}\n", escape(target), files.collect::<String>())
 }

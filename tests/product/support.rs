@@ -29,18 +29,22 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 
 /// Another program, if it is installed. With `ELASTIME_REQUIRE_TOOLS` set, it has to be.
 pub fn tool(name: &str) -> Option<Command> {
-    let is_installed = env::split_paths(&env::var_os("PATH")?).any(|folder| folder.join(name).is_file());
+    let is_installed = env::split_paths(&env::var_os("PATH")?)
+        .any(|folder| folder.join(format!("{name}{}", env::consts::EXE_SUFFIX)).is_file());
     assert!(is_installed || env::var_os("ELASTIME_REQUIRE_TOOLS").is_none(), "{name} is not installed");
     (!is_installed).then(|| say_skipped(name));
     is_installed.then(|| Command::new(name))
 }
 
-pub fn files_under(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
+pub fn all_files_under(folder: &Path) -> Vec<PathBuf> {
     let walk = ignore::WalkBuilder::new(folder).standard_filters(false).sort_by_file_path(Ord::cmp).build();
-    let paths = walk.map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file());
+    walk.map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect()
+}
+
+pub fn files_under(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
+    let mut paths = all_files_under(folder);
+    paths.retain(|path| path.extension().is_some_and(|found| extensions.iter().any(|wanted| found == *wanted)));
     paths
-        .filter(|path| path.extension().is_some_and(|found| extensions.iter().any(|wanted| found == *wanted)))
-        .collect()
 }
 
 pub fn smil(body: &str) -> String {
@@ -100,7 +104,7 @@ impl Folder {
     /// With a copy of the project's samples.
     pub fn with_samples() -> Self {
         let folder = Self::new();
-        for path in files_under(&project("samples"), &["smil", "ncl", "toml", "tension", "srt", "svg"]) {
+        for path in all_files_under(&project("samples")) {
             folder.write(path.strip_prefix(project("")).unwrap(), fs::read(&path).unwrap());
         }
         folder
@@ -132,7 +136,8 @@ impl Folder {
 
     /// Runs a shell command, with elastime on the path.
     pub fn shell(&self, script: &str) -> Run {
-        let path = format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), env::var("PATH").unwrap());
+        let own = Path::new(PROGRAM).parent().map(PathBuf::from);
+        let path = env::join_paths(own.into_iter().chain(env::split_paths(&env::var_os("PATH").unwrap()))).unwrap();
         Run::of(Command::new("bash").args(["-c", script]).env("PATH", path).current_dir(self.path("")), b"")
     }
 }
