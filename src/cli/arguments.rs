@@ -88,13 +88,22 @@ pub(super) struct Build {
 }
 
 #[derive(Args)]
-pub(super) struct Check {
-    /// Documents, books or folders; - is standard input
+pub(super) struct Selection {
+    /// Documents, books or folders; - is standard input, which fix mends to standard output
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// In a folder, also take the subtitles and SVG that match: '*.srt'
     #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
     pub include: Vec<GlobMatcher>,
+    /// The paths are files that have changed: take every document and book under this folder that reads one
+    #[arg(long)]
+    pub changed: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    pub selection: Selection,
     #[command(flatten)]
     pub clock: Clock,
     #[command(flatten)]
@@ -105,12 +114,8 @@ pub(super) struct Check {
 
 #[derive(Args)]
 pub(super) struct Fix {
-    /// Documents, books or folders; - is standard input, mended to standard output
-    #[arg(required = true, value_name = "PATH")]
-    pub paths: Vec<PathBuf>,
-    /// In a folder, also take the subtitles and SVG that match: '*.srt'
-    #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
-    pub include: Vec<GlobMatcher>,
+    #[command(flatten)]
+    pub selection: Selection,
     /// Print the patch, and write nothing
     #[arg(long)]
     pub diff: bool,

@@ -5,7 +5,7 @@ use super::{arguments, guard, inputs, output};
 use crate::report::{Format, Report};
 
 pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
-    let (inputs, mut failures) = inputs::find(&arguments.paths, &arguments.include, &arguments.shared);
+    let (inputs, mut failures) = arguments.selection.find(&arguments.shared);
     let mut settings = arguments.findings.settings(&arguments.shared);
     (settings.start, settings.zone) = (arguments.clock.start, arguments.clock.tz.clone());
     let progress = Progress::attach(&mut settings, false);
@@ -20,8 +20,7 @@ pub(super) fn run(arguments: &arguments::Check) -> Result<Outcome, Failure> {
         .into_iter()
         .filter_map(|(_, result)| result.map_err(|error| failures.push(error.into())).ok())
         .collect();
-    let (count, outcome, report): (_, _, Report) =
-        (reports.len(), Outcome::after(failures), reports.into_iter().collect());
+    let (count, outcome, report) = (reports.len(), Outcome::after(failures), arguments.selection.join(reports));
     guard::check_report(&arguments.shared.solver.report, report.files())?;
     if count > 0 || outcome == Outcome::Success || arguments.findings.format != Format::Pretty {
         show(&report, &arguments.findings, count)?;

@@ -23,7 +23,7 @@ struct Mended<'a> {
 }
 
 pub(super) fn run(arguments: &Fix) -> Result<Outcome, Failure> {
-    let (mut inputs, mut failures) = inputs::find(&arguments.paths, &arguments.include, &arguments.shared);
+    let (mut inputs, mut failures) = arguments.selection.find(&arguments.shared);
     pass_over_found_zips(&mut inputs);
     let mut settings = arguments.findings.settings(&arguments.shared);
     let progress = Progress::attach(&mut settings, false);
@@ -43,7 +43,7 @@ pub(super) fn run(arguments: &Fix) -> Result<Outcome, Failure> {
             }
         }
     }
-    let report: Report = reports.into_iter().collect();
+    let report = arguments.selection.join(reports);
     // Standard output carries the patch or the document, if there is one.
     if arguments.diff || inputs.iter().any(|input| inputs::is_read_once(&input.path)) {
         tell(arguments.findings.render(&report, has_colour(&std::io::stderr())));

@@ -44,9 +44,13 @@ impl Files {
         identity(path).is_none_or(|identity| self.0.insert(identity))
     }
 
+    pub fn contains(&self, path: &Path) -> bool {
+        identity(path).is_some_and(|identity| self.0.contains(&identity))
+    }
+
     /// Whether writing to `path` would replace one of them.
     pub fn would_lose(&self, path: &Path) -> bool {
-        is_file_name(path) && identity(path).is_some_and(|identity| self.0.contains(&identity))
+        is_file_name(path) && self.contains(path)
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) struct Input {
     pub is_found: bool,
 }
 
-fn claim(path: &Path) -> Option<Claim> {
+pub(super) fn claim(path: &Path) -> Option<Claim> {
     dialect::claim(path, &(Arc::new(Disk) as Arc<dyn Host>))
 }
 
@@ -41,7 +41,7 @@ pub(super) fn find(paths: &[PathBuf], include: &[GlobMatcher], shared: &Shared) 
     found
 }
 
-fn search(paths: &[PathBuf], inclusion: &mut Inclusion) -> (Vec<Input>, Vec<Failure>) {
+pub(super) fn search(paths: &[PathBuf], inclusion: &mut Inclusion) -> (Vec<Input>, Vec<Failure>) {
     let (mut inputs, mut failures, mut seen) = (Vec::new(), Vec::new(), Files::default());
     for named in paths {
         if !named.is_dir() {

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod build;
+mod changed;
 mod check;
+mod depfile;
 mod fix;
 mod guard;
 mod inclusion;

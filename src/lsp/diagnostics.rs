@@ -43,7 +43,9 @@ pub(super) fn check(snapshot: &Snapshot) -> Checked {
     let mut checked = Checked::default();
     let own = checked.diagnostics.entry(snapshot.uri(&snapshot.path)).or_default();
     match snapshot.compiler.check(&snapshot.path) {
-        Ok(report) => {
+        Ok(mut report) => {
+            // What picks nothing here may be for another document.
+            report.judge_selectors_only_in(|_| false);
             for diagnostic in report.diagnostics().filter(|diagnostic| is_shown(snapshot, diagnostic)) {
                 checked
                     .diagnostics

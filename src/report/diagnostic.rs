@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::analysis::Analysis;
 use crate::base::{Code, Finding, Severity, Source, Sources, Span};
 use crate::parse::Loader;
+use crate::parse::annotate::COMMAND_LINE;
 use crate::parse::annotate::SelectorUse;
 
 /// A stretch of a file.
@@ -138,6 +139,11 @@ impl Report {
     fn add_selector(&mut self, is_used: bool, diagnostic: Diagnostic) {
         let (is_used_somewhere, _) = self.selectors.entry(diagnostic.identity()).or_insert((false, diagnostic));
         *is_used_somewhere |= is_used;
+    }
+
+    /// Leaves out the unused selectors of any other configuration.
+    pub(crate) fn judge_selectors_only_in(&mut self, is_judged: impl Fn(&Path) -> bool) {
+        self.selectors.retain(|(path, ..), _| path == Path::new(COMMAND_LINE) || is_judged(path));
     }
 
     /// The findings.

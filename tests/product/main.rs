@@ -2,17 +2,22 @@
 
 mod books;
 mod corpus;
+#[cfg(unix)]
+mod depfile;
 mod diff;
 mod editor;
 mod encodings;
+#[cfg(unix)]
 mod files;
 mod fitting;
 mod fixtures;
 mod fuzz;
 mod ginga;
 mod grammar;
+mod hooks;
 mod laws;
 mod layers;
+#[cfg(unix)]
 mod limits;
 mod manual;
 mod media;
