@@ -74,8 +74,18 @@ impl Grammar {
 fn refusal(document: &str) -> Result<(), Option<String>> {
     let report =
         Compiler::new(Memory::default().with("document", document), Settings::default()).check("document").unwrap();
-    let conditions =
-        ["backwards", "twice", "convex", "two or more points", "time code", "applies", "maximum", "calendar", "zero"];
+    let conditions = [
+        "backwards",
+        "twice",
+        "convex",
+        "two or more points",
+        "time code",
+        "applies",
+        "maximum",
+        "calendar",
+        "zero",
+        "compared as text",
+    ];
     let mut faults = report.diagnostics().filter(|found| {
         matches!(found.code, Code::InvalidTime | Code::InvalidAnnotation) || found.message.contains("malformed")
     });
