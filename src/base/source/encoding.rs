@@ -79,6 +79,18 @@ impl Storage {
         }
     }
 
+    /// An offset in the text. Joining a file in UTF-8 to one in an older encoding gives such bytes.
+    pub fn stray_byte(&self) -> Option<usize> {
+        // Text in an older encoding is valid UTF-8 only here and there.
+        const LETTERS_PER_FAULT: usize = 5;
+        let Self::Legacy { encoding, bytes } = self else { return None };
+        let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+        let faults = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty());
+        let valid = bytes.utf8_chunks().next()?.valid();
+        (letters.count() >= LETTERS_PER_FAULT * faults.count())
+            .then(|| encoding.decode_without_bom_handling(valid.as_bytes()).0.len())
+    }
+
     /// Whether the file of this `text` is valid in the encoding that `label` names.
     pub fn suits(&self, label: &str, text: &str) -> bool {
         let is_wide = |encoding| encoding == UTF_16LE || encoding == UTF_16BE;

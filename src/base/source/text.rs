@@ -44,6 +44,11 @@ impl Source {
         self.span(start..start + part.len())
     }
 
+    /// Where a file that is otherwise UTF-8 first has other bytes.
+    pub fn stray_byte(&self) -> Option<usize> {
+        self.storage.stray_byte().map(|at| self.text.floor_char_boundary(at))
+    }
+
     /// The name of the encoding that the file was read in.
     pub fn encoding(&self) -> &'static str {
         self.storage.encoding().name()

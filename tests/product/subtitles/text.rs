@@ -38,6 +38,16 @@ fn any_encoding_and_line_end_keeps_its_bytes() {
 }
 
 #[test]
+fn a_stray_byte_in_utf8_is_reported_where_it_is() {
+    let start = "1\n00:00:01,000 --> 00:00:04,000\nDéjà fermé, café crème\n\n2\n00:00:05,000 --> 00:00:07,000\nTr";
+    let joined = [start.as_bytes(), b"\xe8s bien\n"].concat();
+    assert_eq!(findings("a.srt", joined, &Settings::default()), ["7 loose-cue"]);
+    for encoding in [encoding_rs::WINDOWS_1252, encoding_rs::GBK] {
+        assert_eq!(findings("a.srt", encoding.encode(start).0, &Settings::default()), [""; 0]);
+    }
+}
+
+#[test]
 fn missing_numbers_and_blank_lines_and_points_do_no_harm() {
     let text = "00:00:01.000-->00:00:02.000\nA --> B at 10:30\n7\n0:00:03,000 --> 0:00:03,100  X1:1\nOne\n \n\n\u{feff}1\n00:00:09,000 --> 00:00:10,000\n1984\n\u{1a}";
     assert_eq!(found("a.srt", text), ["4 cue-too-short"]);

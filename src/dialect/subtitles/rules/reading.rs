@@ -16,7 +16,7 @@ pub(super) const LOOSE_CUE: Rule = Rule {
     code: Code::LooseCue,
     is_quiet_under: &[Doubt::BrokenMarkup],
     what: "Subtitles are written in a way that players read differently: an SRT time with fewer than three decimals, text \
-           after a\nblank line, a cue out of order, or frames with no frame rate.",
+           after a\nblank line, a cue out of order, a stray byte in UTF-8, or frames with no frame rate.",
     example: "1\n00:00:01,5 --> 00:00:03,000\nGood evening.",
     mend: "Write `00:00:01,500`, which is how elastime reads it. `fix` does so.",
 };

@@ -73,6 +73,11 @@ pub(in crate::dialect::subtitles) fn recognise(source: &Source, findings: &mut V
         findings.push(Finding::new(Code::WrongFormat, source.span(at..at), message).help("save it in one encoding"));
         return None;
     }
+    if let Some(at) = source.stray_byte() {
+        let message =
+            "the file is UTF-8 but for a byte here, so it is read in another encoding, and its letters are miscounted";
+        findings.push(Finding::new(Code::LooseCue, source.span(at..at), message).help("save it as UTF-8 throughout"));
+    }
     findings.extend(
         misnamed(source, held).or_else(|| (held == Dialect::WebVtt).then(|| missing_signature(source)).flatten()),
     );
