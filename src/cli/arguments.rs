@@ -90,7 +90,7 @@ pub(super) struct Build {
 #[derive(Args)]
 pub(super) struct Selection {
     /// Documents, books or folders; - is standard input, which fix mends to standard output
-    #[arg(required = true, value_name = "PATH")]
+    #[arg(required_unless_present = "git", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// In a folder, also take the subtitles and SVG that match: '*.srt'
     #[arg(long, value_name = "GLOB", value_parser = annotate::pattern)]
@@ -98,6 +98,9 @@ pub(super) struct Selection {
     /// The paths are files that have changed: take every document and book under this folder that reads one
     #[arg(long)]
     pub changed: bool,
+    /// With --changed, also count the deletions that git has staged, and leave out what it does not track
+    #[arg(long, requires = "changed")]
+    pub git: bool,
 }
 
 #[derive(Args)]

@@ -50,9 +50,14 @@ impl Inclusion {
         for (pattern, _) in self.patterns.iter().filter(|(_, has_matched)| !has_matched) {
             tell(format!("`--include` {} matches no document in a folder\n", quoted(pattern.glob().glob())));
         }
-        if let Some(first) = self.passed_over.first() {
-            let (count, extension) =
-                (counted(self.passed_over.len(), "file"), first.extension().unwrap_or_default().display());
+        self.tell_of(|_| true);
+    }
+
+    /// Tells of the files that were passed over and that the user may have meant.
+    pub fn tell_of(&self, is_meant: impl Fn(&Path) -> bool) {
+        let meant: Vec<_> = self.passed_over.iter().filter(|path| is_meant(path)).collect();
+        if let Some(first) = meant.first() {
+            let (count, extension) = (counted(meant.len(), "file"), first.extension().unwrap_or_default().display());
             let line =
                 format!("passed over {count}, such as {}; `--include '*.{extension}'` takes those", first.display());
             tell(printable(&line) + "\n");

@@ -6,6 +6,7 @@ mod changed;
 mod check;
 mod depfile;
 mod fix;
+mod git;
 mod guard;
 mod inclusion;
 mod inputs;

@@ -44,6 +44,39 @@ fn a_selector_is_judged_when_its_configuration_changes() {
 }
 
 #[test]
+fn a_file_that_is_deleted_or_renamed_is_missed_by_its_readers() {
+    for (change, code) in [
+        ("git mv samples/tv/connectors.ncl samples/tv/links.ncl", "unknown-reference"),
+        ("git rm -q samples/tv/connectors.ncl", "unknown-reference"),
+        ("git rm -q samples/book/EPUB/chapter.mp3", "missing-media"),
+        ("git rm -q samples/book/EPUB/chapter.smil", "missing-media"),
+    ] {
+        let Some(folder) = repository() else { return };
+        folder.shell(change).exits(0);
+        hook(&folder, "elastime-check").exits(1).says(code);
+    }
+}
+
+#[test]
+fn what_is_not_in_the_commit_is_left_alone() {
+    let Some(folder) = repository() else { return };
+    let draft = folder.read("samples/tv/forecast.ncl").replace("14s", "14,5s");
+    folder.write("samples/tv/draft.ncl", &draft).write("-notes.srt", "");
+    folder.shell("git add -- -notes.srt && git rm -q samples/no-schedule.smil").exits(0);
+    stage(&folder, "samples/tv/connectors.ncl", "</ncl>", "</ncl>\n");
+    hook(&folder, "elastime-fix").exits(0);
+    hook(&folder, "elastime-check").exits(0);
+    assert_eq!(folder.read("samples/tv/draft.ncl"), draft);
+}
+
+#[test]
+fn a_changed_folder_counts_whole_and_subtitles_are_pointed_out() {
+    let folder = Folder::with_samples();
+    folder.run("check --strict --changed samples/book").exits(1).says("clip-overlap");
+    folder.shell("elastime check --changed samples/night-ferry.srt 2>&1").exits(0).says("passed over 1 file");
+}
+
+#[test]
 fn one_overlay_is_checked_and_mended_with_its_book() {
     let Some(folder) = repository() else { return };
     stage(&folder, "samples/book/EPUB/chapter.smil", "<body>", "<body> ");
