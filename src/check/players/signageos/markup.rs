@@ -9,7 +9,8 @@ pub(in crate::check::players) fn check(node: Node) -> Option<Finding> {
         "seq" if node.attribute("playMode").is_none() => {
             let is_picking = |meta: Node| meta.value("name").is_some_and(|name| name.starts_with("adapi:pick"));
             let metadata = node.child("metadata").filter(|metadata| metadata.children().any(is_picking))?;
-            let finding = differs(metadata.tag(), "signageOS ignores this picking, and plays every child in order");
+            let finding =
+                differs(metadata.tag(), "signageOS does not pick by `metadata`, and plays every child in order");
             Some(finding.help("it picks by `playMode` on the `seq`"))
         }
         "priorityClass" if node.children().nth(1).is_some() => {

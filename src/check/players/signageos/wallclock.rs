@@ -196,7 +196,7 @@ pub(super) fn check(rereading: &mut Rereading, id: ElementId) {
             "give the `end` the date and the period of the `begin`, and test the last day in an `expr`",
         ),
         (Some(end), Some(_)) if end.time < clock.time => {
-            ("misses a window over midnight if it comes to it within that", "split it in two at midnight")
+            ("misses a window over midnight that is already open when it comes to it", "split it in two at midnight")
         }
         (Some(end), Some(_)) if end.date > clock.date => (
             "ends this every day, and only stops after the date of its `end` if it comes to it within its hours",

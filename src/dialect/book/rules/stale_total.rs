@@ -80,6 +80,6 @@ fn why_it_stays(totals: &Totals, account: &Account) -> Option<String> {
             "no clip plays {} of the audio, so narration may have been lost and `fix` leaves this; if none was, make it {length}",
             unplayed.readable()
         ),
-        None => "`fix` leaves this until the other findings in what it covers are mended".into(),
+        None => "`fix` corrects this once the other findings in what it covers are mended".into(),
     })
 }
