@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::{env, fs, panic};
 
-use elastime::Memory;
 use elastime::tension::{self, Options, Problem};
+use elastime::{Compiler, Format, Memory, Player, ScheduleFormat, Settings};
 use fastrand::Rng;
 use regex::bytes::Regex;
 
@@ -107,4 +107,41 @@ fn mutated_tension_files_are_solved_or_refused() {
             Err(error) => assert!(error.to_string().contains("line"), "{error}"),
         }
     });
+}
+
+const CALENDAR_SCRAPS: &str =
+    "|R|R0|R99999999999|/|P|T|Z|W|M|Y|S|+w|-w9|-|+14:00|:|.|24:00|9999|0000|;|(|)|[|]|'| and | or |not(|!=|&lt;|,|é";
+
+/// Slips within `wallclock()` and `expr`, which whole values in their place would seldom make.
+#[test]
+fn mutated_calendars_get_a_result_or_a_reason() {
+    let hours = "not(adapi-weekday()=0) and adapi-compare(substring-after(adapi-date(),'T'),'12:00:00')>0";
+    let sample = fs::read_to_string(project("samples/cafe-week.smil")).unwrap().replace("adapi-weekday()=5", hours);
+    let values = Regex::new(r#"wallclock[^"]*|not\([^"]*"#).unwrap();
+    for seed in seeds().step_by(4) {
+        let (mut random, mut text) = (Rng::with_seed(seed), sample.clone().into_bytes());
+        for _ in 0..random.u8(1..4) {
+            let value = random.choice(values.find_iter(&text).map(|found| found.range()).collect::<Vec<_>>()).unwrap();
+            let at = random.usize(value.clone());
+            if text[at].is_ascii_digit() && random.bool() {
+                text[at] = random.u8(b'0'..=b'9');
+            } else {
+                let end = value.end.min(at + random.usize(..3));
+                text.splice(at..end, pick(&mut random, CALENDAR_SCRAPS, '|').bytes());
+            }
+        }
+        println!("seed {seed}");
+        let host = Memory::default().with("document", text);
+        laws::fix_converges(&host, Path::new("document"));
+        let mut settings = Settings::default();
+        (settings.start, settings.zone) = ("2026-03-28T12:00".parse().ok(), "Europe/Berlin".parse().ok());
+        settings.player = random.choice([None, Some(Player::Garlic), Some(Player::SignageOs)]).unwrap();
+        let compiler = Compiler::new(host, settings);
+        let report = compiler.check("document").unwrap();
+        report.render(Format::Pretty, false);
+        match compiler.schedule("document", 2, None) {
+            Ok(schedule) => drop(schedule.render(ScheduleFormat::Html)),
+            Err(error) => assert!(report.diagnostics().count() > 0, "seed {seed}: refused with no finding: {error}"),
+        }
+    }
 }
