@@ -3,7 +3,7 @@
 
 const vscode = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
-const { findProgram } = require("./program");
+const { findProgram, refusal } = require("./program");
 
 const ENDINGS = ["smil", "ncl", "conn", "opf", "ttml", "dfxp", "vtt", "srt", "svg"];
 const SERVED = [
@@ -12,8 +12,8 @@ const SERVED = [
   { scheme: "file", pattern: "**/elastime.toml" },
 ];
 const HOW_TO_GET_IT =
-  "Install a wheel of it with `pip install`, or run `cargo install --locked --path .` in its source folder. " +
-  "If you have it already, name it in the setting `elastime.path`.";
+  "Run 'cargo install --locked --path .' in its source folder, or 'pip install' a wheel that was built there. " +
+  "If you have it already, name it in the setting elastime.path.";
 
 /** @type {LanguageClient | undefined} */
 let client;
@@ -22,11 +22,13 @@ let hasTried = false;
 /** One start or stop waits for the one before. */
 let turn = Promise.resolve();
 
-/** @param {string} configured */
-async function sayMissing(configured) {
-  const problem = configured ? `There is no program at ${configured}.` : "The elastime program was not found.";
-  const choice = await vscode.window.showErrorMessage(`${problem} ${HOW_TO_GET_IT}`, "Open the Setting", "Try Again");
-  if (choice === "Open the Setting") await vscode.commands.executeCommand("workbench.action.openSettings", "elastime.path");
+/**
+ * @param {string} problem
+ * @param {string} setting The one that may mend it.
+ */
+async function complain(problem, setting) {
+  const choice = await vscode.window.showErrorMessage(problem, "Open the Setting", "Try Again");
+  if (choice === "Open the Setting") await vscode.commands.executeCommand("workbench.action.openSettings", setting);
   if (choice === "Try Again") await restart();
 }
 
@@ -37,8 +39,13 @@ async function startIfNeeded() {
   const configured = settings.get("path", "");
   const trusted = vscode.workspace.isTrusted ? (vscode.workspace.workspaceFolders ?? []) : [];
   const command = findProgram(configured, trusted.map((folder) => folder.uri.fsPath));
-  if (!command) return void sayMissing(configured);
+  if (!command) {
+    const problem = configured ? `There is no program at ${configured}.` : "The elastime program was not found.";
+    return void complain(`${problem} ${HOW_TO_GET_IT}`, "elastime.path");
+  }
   const server = { command, args: ["lsp", ...settings.get("arguments", [])] };
+  const reason = await refusal(command, server.args);
+  if (reason) return void complain(`elastime cannot start: ${reason}`, "elastime.arguments");
   client = new LanguageClient("elastime", "elastime", server, { documentSelector: SERVED });
   await client.start();
 }

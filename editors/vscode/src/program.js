@@ -1,6 +1,7 @@
-// Finding the elastime program.
+// Finding the elastime program, and trying it.
 "use strict";
 
+const { execFile } = require("node:child_process");
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
@@ -37,4 +38,18 @@ function findProgram(configured, workspaces) {
   return folders.map((folder) => path.join(folder, NAME)).find(isProgram);
 }
 
-module.exports = { findProgram };
+/**
+ * Why the program would not start with these arguments. The client would only say that it has crashed.
+ * @param {string} command
+ * @param {string[]} args
+ * @returns {Promise<string | undefined>}
+ */
+function refusal(command, args) {
+  return new Promise((resolve) => {
+    execFile(command, [...args, "--help"], (error, _help, said) => {
+      resolve(error ? (said.split("\n\n")[0] || error.message).replace(/^error: /, "") : undefined);
+    });
+  });
+}
+
+module.exports = { findProgram, refusal };
