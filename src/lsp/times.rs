@@ -65,7 +65,9 @@ pub(super) fn inlay_hints(snapshot: &Snapshot, range: Range) -> Result<Value, Er
         let Some(both) = Both::new(loader, &snapshot.path)? else { return Ok(json!([])) };
         let (document, source) = (&both.written.document, &both.written.document.source);
         let shown = snapshot.places(source).offset(range.start)..=snapshot.places(source).offset(range.end);
-        let is_shown = |&id: &ElementId| document[id].tag.file == source.id && !document[id].is_shared && shown.contains(&(document[id].tag.end as usize));
+        // The body of an SRT or WebVTT file has no tag to stand beside.
+        let has_own_tag = |id: ElementId| document[id].tag.file == source.id && !document[id].is_shared && !document[id].tag.range().is_empty();
+        let is_shown = |&id: &ElementId| has_own_tag(id) && shown.contains(&(document[id].tag.end as usize));
         let hint = |id: ElementId| {
             let (written, fitted) = both.times(id);
             let label = fitted.map_or(written.clone(), |fitted| format!("{written}; fitted {fitted}")).replace('`', "");

@@ -317,5 +317,6 @@ fn every_dialect_has_findings_fixes_times_and_an_outline() {
         for method in ["inlayHint", "documentSymbol"] {
             assert!(client.ask_at(method, line, 0)[0].is_object(), "{name}: {method}");
         }
+        assert_ne!(client.ask_at("inlayHint", 0, 0)[0]["position"], json!({"line": 0, "character": 0}), "{name}");
     }
 }
