@@ -187,6 +187,7 @@ fn an_archive_that_cannot_be_read_says_why() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn a_recording_past_the_limit_on_documents_is_probed_in_little_memory() {
     let (folder, mut entries) = (Folder::new(), book());
     entries.last_mut().unwrap().1 = wave(260 << 20);
@@ -252,7 +253,7 @@ fn zipped_daisy_is_read_in_each_shape() {
     folder
         .write("in/three.zip", zipped(&[("any.opf", package.into()), entries[2].clone()]))
         .write("in/other.zip", zipped(&[]));
-    let found = folder.run("check in --format short").exits(1).output;
+    let found = folder.run("check in --format short").exits(1).output.replace(std::path::MAIN_SEPARATOR, "/");
     for place in ["flat.zip/master.smil", "wrapped.daisy/My book/master.smil", "three.zip/9.smil"] {
         assert!(found.contains(place), "{found}");
     }
@@ -262,6 +263,7 @@ fn zipped_daisy_is_read_in_each_shape() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn whatever_a_book_lacks_is_an_error() {
     for (damage, words) in [
         ("rm a.wav", "`a.wav` does not exist"),
@@ -300,6 +302,7 @@ fn no_total_is_rewritten_over_a_sign_of_lost_narration() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn no_total_is_rewritten_over_a_lost_chapter_or_recording() {
     let declare = "sed -i \"s|<head>|&<meta name='ncc:timeInThisSmil' content='0:00:05'/>|\" 10.smil";
     for (damage, words) in [
@@ -325,6 +328,7 @@ fn no_result_replaces_a_part_of_a_book() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn a_report_and_a_timeline_follow_the_chapters() {
     let folder = unpacked(&daisy(&WITH_A_NOTE));
     let table = folder.run("timeline book").exits(0).says("0:00:15 to 0:00:20").output;

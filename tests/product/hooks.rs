@@ -73,7 +73,7 @@ fn what_is_not_in_the_commit_is_left_alone() {
 fn a_changed_folder_counts_whole_and_subtitles_are_pointed_out() {
     let folder = Folder::with_samples();
     folder.run("check --strict --changed samples/book").exits(1).says("clip-overlap");
-    folder.shell("elastime check --changed samples/night-ferry.srt 2>&1").exits(0).says("passed over 1 file");
+    folder.run("check --changed samples/night-ferry.srt").exits(0).says("passed over 1 file");
 }
 
 #[test]

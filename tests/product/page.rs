@@ -30,6 +30,7 @@ fn with_markup() -> Folder {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs `<` in a file's name")]
 fn the_page_shows_markup_as_text_and_follows_the_keyboard() {
     let (Some(_), folder) = (tool("chromium"), with_markup()) else { return };
     let page = folder.run("timeline <b>&.smil --format html").exits(0).output;
@@ -48,6 +49,7 @@ fn the_page_shows_markup_as_text_and_follows_the_keyboard() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs `<` in a file's name")]
 fn the_picture_is_well_formed_and_holds_markup_as_text() {
     let picture = with_markup().run("timeline <b>&.smil --format svg").exits(0).output;
     let mut reader = quick_xml::Reader::from_str(&picture);

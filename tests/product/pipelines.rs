@@ -18,6 +18,7 @@ fn exit_status() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn standard_input_and_a_patch_give_the_same_as_a_file() {
     let folder = Folder::with_samples();
     let built = folder.run("build samples/lobby-loop.smil").exits(0).output;
@@ -34,13 +35,14 @@ fn a_folder_keeps_its_shape_and_its_order() {
     names.iter().for_each(|name| {
         _ = folder.write(format!("in/{name}"), smil("<img src='a' dur='0s'/><img src='b' dur='1s'/>"))
     });
-    let report = folder.run("check in --format short").exits(0).output;
+    let report = folder.run("check in --format short").exits(0).output.replace(std::path::MAIN_SEPARATOR, "/");
     assert!(report.lines().map(|line| &line[3..12]).eq(&names), "{report}");
     folder.run("build in --out-dir out --duration 2s").exits(0);
     assert!(names.iter().all(|name| folder.read(&format!("out/{name}")).contains("2s")));
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn colour_follows_the_environment() {
     let folder = Folder::with_samples();
     for (variables, has_colour) in [("", false), ("CLICOLOR_FORCE=1", true), ("CLICOLOR_FORCE=1 NO_COLOR=1", false)] {
@@ -84,6 +86,7 @@ fn sarif_has_rules_places_and_fixes() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn completions_load_in_the_shell() {
     Folder::new().shell("source <(elastime completions bash) && complete -p elastime").exits(0);
 }

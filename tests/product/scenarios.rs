@@ -98,6 +98,7 @@ fn a_hyperlink_starts_what_is_not_scheduled() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn rows_fit_the_terminal() {
     let folder = Folder::new();
     let far = r#"<img src="a-very-long-name-for-the-picture-of-the-day.png" begin="wallclock(R/2026-01-01+w1T09:00:00/P1D)" dur="5s"/>"#;

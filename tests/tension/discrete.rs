@@ -1,6 +1,6 @@
 use std::sync::atomic::Ordering;
 
-use elastime::tension::{Arc, Cbc, Cost, Error, Method, Problem, TextbookBounds, UNBOUNDED, solve};
+use elastime::tension::{Arc, Cost, Error, Method, Problem, TextbookBounds, UNBOUNDED, solve};
 use fastrand::Rng;
 
 use crate::random::{self, assert_conflict, brute_force, options};
@@ -164,8 +164,10 @@ fn a_cbc_that_crashes_prints_or_hangs_leaves_a_valid_schedule() {
     for script in ["kill -ABRT $$", "echo noise; echo 'elastime-answer {' >&2", "exec sleep 600"] {
         let mut options = options(Cost::Discrete, Method::Mip);
         options.time_limit = std::time::Duration::from_millis(300);
-        options.cbc =
-            Cbc::Process { program: "sh".into(), arguments: vec!["-c".into(), format!("ulimit -c 0; {script}")] };
+        options.cbc = elastime::tension::Cbc::Process {
+            program: "sh".into(),
+            arguments: vec!["-c".into(), format!("ulimit -c 0; {script}")],
+        };
         let solution = solve(&problem, &options).unwrap();
         assert!(problem.allows(&solution.dates) && !solution.is_optimal, "{script}");
     }

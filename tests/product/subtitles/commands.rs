@@ -74,6 +74,7 @@ fn build_gives_an_account_and_says_what_to_cut() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn timelines_and_graphs_show_cues() {
     let folder = Folder::with_samples();
     let timeline = folder.run("timeline samples/night-ferry.srt --format json --resolved").json();
