@@ -25,6 +25,7 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 
 /// Each page's commands run in order, beside the samples, and print the lines that follow them.
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn commands_print_what_is_shown() {
     let mut count = 0;
     for (path, page) in pages() {
@@ -47,6 +48,22 @@ fn commands_print_what_is_shown() {
         }
     }
     assert!(count >= 15, "only {count} commands were run");
+}
+
+#[test]
+fn the_guide_quotes_the_samples() {
+    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+    let samples = files_under(&project("samples"), &["smil", "ncl", "opf", "toml", "srt", "svg"]);
+    let samples: String = samples.iter().map(|path| squeezed(&fs::read_to_string(path).unwrap())).collect();
+    let mut count = 0;
+    for (path, page) in pages().filter(|(path, _)| path.starts_with(project("docs/guide"))) {
+        let quotes = ["xml", "srt", "toml"].into_iter().flat_map(|language| blocks(&page, language));
+        for paragraph in quotes.flat_map(|quote| quote.split("\n\n")) {
+            assert!(samples.contains(&squeezed(paragraph)), "{path:?}: {paragraph}");
+            count += 1;
+        }
+    }
+    assert!(count >= 5, "only {count} quotes were found");
 }
 
 #[test]
