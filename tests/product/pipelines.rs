@@ -92,6 +92,7 @@ fn completions_load_in_the_shell() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs bash")]
 fn an_exported_graph_has_the_documents_optimum() {
     let folder = Folder::with_samples();
     let run = folder.shell(
