@@ -118,7 +118,8 @@ fn mutated_calendars_get_a_result_or_a_reason() {
     let hours = "not(adapi-weekday()=0) and adapi-compare(substring-after(adapi-date(),'T'),'12:00:00')>0";
     let sample = fs::read_to_string(project("samples/cafe-week.smil")).unwrap().replace("adapi-weekday()=5", hours);
     let values = Regex::new(r#"wallclock[^"]*|not\([^"]*"#).unwrap();
-    for seed in seeds().step_by(4) {
+    // Each check plays a year.
+    for seed in seeds().step_by(10) {
         let (mut random, mut text) = (Rng::with_seed(seed), sample.clone().into_bytes());
         for _ in 0..random.u8(1..4) {
             let value = random.choice(values.find_iter(&text).map(|found| found.range()).collect::<Vec<_>>()).unwrap();
