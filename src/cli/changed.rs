@@ -12,7 +12,7 @@ use super::guard::Files;
 use super::inclusion::Inclusion;
 use super::inputs::{self, Input};
 use super::outcome::Failure;
-use crate::base::host::{Content, Disk, Host, normalise};
+use crate::base::host::{Content, Disk, Host, absolute};
 use crate::dialect::Claim;
 use crate::{Compiler, Report, Settings};
 
@@ -72,10 +72,6 @@ impl Changes {
         self.files.contains(path)
             || absolute(path).is_some_and(|path| self.places.iter().any(|place| path.starts_with(place)))
     }
-}
-
-fn absolute(path: &Path) -> Option<PathBuf> {
-    std::path::absolute(path).ok().map(|path| normalise(&path))
 }
 
 /// The disk, noting whether a changed file is asked for. A report would not name one that is gone.

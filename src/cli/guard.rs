@@ -82,8 +82,7 @@ pub(super) fn check_side_results(
     sources: &Files,
     documents: &[PathBuf],
 ) -> Result<(), Failure> {
-    let place = |path: &Path| std::path::absolute(path).map(|path| host::normalise(&path)).ok();
-    let mut taken: Vec<_> = documents.iter().map(|path| place(path)).collect();
+    let mut taken: Vec<_> = documents.iter().map(|path| host::absolute(path)).collect();
     for (flag, path) in results {
         let Some(path) = path.as_deref().filter(|path| is_file_name(path)) else { continue };
         let is_document = path.is_file()
@@ -93,9 +92,9 @@ pub(super) fn check_side_results(
             _ if sources.would_lose(path) => "which this run reads",
             _ if is_document => "which is a document",
             _ if is_medium(path) || is_part_of_book(path) => "which is a medium or a part of a book",
-            _ if taken.contains(&place(path)) => "which gets another result of this run",
+            _ if taken.contains(&host::absolute(path)) => "which gets another result of this run",
             _ => {
-                taken.push(place(path));
+                taken.push(host::absolute(path));
                 continue;
             }
         };

@@ -10,7 +10,6 @@ mod git;
 mod guard;
 mod inclusion;
 mod inputs;
-
 mod outcome;
 mod output;
 mod progress;

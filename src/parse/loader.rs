@@ -195,7 +195,7 @@ fn folders_above(path: &Path) -> impl Iterator<Item = PathBuf> {
         .take_while(|folder| folder.file_name().is_some() || !path.starts_with(".."))
         .map(PathBuf::from)
         .collect();
-    let absolute = std::path::absolute(&path).map_or_else(|_| PathBuf::new(), |path| host::normalise(&path));
+    let absolute = host::absolute(&path).unwrap_or_default();
     folders.extend(absolute.ancestors().skip(1 + folders.len()).map(PathBuf::from));
     folders.into_iter()
 }

@@ -12,4 +12,4 @@ pub use self::files::{Content, Disk, Host, Memory};
 pub(crate) use self::files::{Fingerprint, Unreadable, fingerprint, read, read_limited, reason};
 pub(crate) use self::probe::{Flaw, Lengths, Probe, Rates, rates};
 pub(crate) use self::uri::{path_of_uri, uri_of_path};
-pub(crate) use self::url::{file_name, is_broadcast, join_url, locate, normalise};
+pub(crate) use self::url::{absolute, file_name, is_broadcast, join_url, locate, normalise};

@@ -59,6 +59,11 @@ pub(crate) fn normalise(path: &Path) -> PathBuf {
     normal
 }
 
+/// The path from the root, normalised. `None` if it is empty, or the current folder is not known.
+pub(crate) fn absolute(path: &Path) -> Option<PathBuf> {
+    std::path::absolute(path).ok().map(|path| normalise(&path))
+}
+
 /// The last part of a URL's path.
 pub(crate) fn file_name(url: &str) -> &str {
     let path = url.split(['?', '#']).next().unwrap_or(url);

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::pattern::{matches, pattern};
 use super::vocabulary::{self, ATTRIBUTES, Field};
-use crate::base::host::normalise;
+use crate::base::host::{absolute, normalise};
 use crate::base::{Code, Finding, House, Ratio, Source, Span, SubtitleRules, Time};
 use crate::model::{Annotation, ElementId, Written};
 use crate::parse::syntax::{self};
@@ -104,7 +104,7 @@ impl Config {
     }
 
     fn relative(&self, path: &Path) -> PathBuf {
-        let path = std::path::absolute(path).map_or_else(|_| path.into(), |path| normalise(&path));
+        let path = absolute(path).unwrap_or_else(|| path.into());
         path.strip_prefix(&self.folder).unwrap_or(&path).to_owned()
     }
 }
